@@ -27,7 +27,8 @@ struct Tree {
 
 fn main() -> Result<()> {
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    let modules = read_modules(&Path::new(&env::var("CARGO_MANIFEST_DIR")?).join(".."))?;
+    // Relative, so that a checkout that moves is not built again.
+    let modules = read_modules(Path::new(".."))?;
 
     let mut builder = rsbinder_aidl::Builder::new().set_async_support(false).output("all.rs");
     for module in &modules {
