@@ -18,6 +18,8 @@ use std::time::{Duration, Instant};
 const REPLY_PATIENCE: Duration = Duration::from_secs(120);
 /// Long enough for the server to have given up on half a request from a HAL that was killed.
 const ECHO_PATIENCE: Duration = server::REQUEST_PATIENCE.saturating_add(Duration::from_secs(2));
+/// A line that says this much before the echo is not to a trusted side.
+const MAX_STALE: usize = 8 * message::MAX_MESSAGE;
 
 /// Why a call has no result.
 #[derive(Debug, thiserror::Error)]
@@ -91,10 +93,15 @@ impl Stream {
         let deadline = Instant::now() + ECHO_PATIENCE;
         port.write_all(&framed(&Echo { nonce }.to_message()), deadline)?;
         let (mut seen, mut piece) = (Bytes::default(), Bytes::zeroed(4096));
+        let mut skipped = 0;
         while !answers.iter().any(|answer| seen.ends_with(answer)) {
             seen = seen[seen.len().saturating_sub(answers[0].len())..].into();
             let len = port.read(&mut piece, deadline)?;
             seen.extend(&piece[..len]);
+            skipped += len;
+            if skipped > MAX_STALE {
+                return Err(invalid("it sends without end, and does not answer"));
+            }
         }
         Ok(Self(port))
     }
@@ -124,14 +131,17 @@ impl Link for Packets {
         let (mut reply, mut packet) = (Bytes::default(), Bytes::zeroed(64 * 1024));
         loop {
             let len = self.0.read(&mut packet, deadline)?;
-            let [more @ (0 | 1), piece @ ..] = &packet[..len] else {
-                return Err(invalid("not a piece of a reply"));
+            let (more, piece) = match &packet[..len] {
+                [0, piece @ ..] => (false, piece),
+                // Each piece must bring the end nearer.
+                [1, piece @ ..] if !piece.is_empty() => (true, piece),
+                _ => return Err(invalid("not a piece of a reply")),
             };
             reply.extend(piece);
             if reply.len() > message::MAX_MESSAGE {
                 return Err(invalid("the reply is too long"));
             }
-            if *more == 0 {
+            if !more {
                 return Ok(reply);
             }
         }

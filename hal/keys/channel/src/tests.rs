@@ -65,14 +65,16 @@ fn a_reply_in_trusty_pieces_is_put_together() {
     let (near, far) =
         socketpair(AddressFamily::Unix, SockType::SeqPacket, None, SockFlag::empty()).unwrap();
     let mut far = std::fs::File::from(far);
-    for piece in [&b"\x01first "[..], b"\x01second ", b"\x00third", b"\x02?"] {
+    for piece in [&b"\x01first "[..], b"\x01second ", b"\x00third", b"\x02?", b"\x01"] {
         far.write_all(piece).unwrap();
     }
     let mut link = Packets(Port::new(near).unwrap());
     assert_eq!(*link.exchange(b"unframed").unwrap(), *b"first second third");
     let mut request = [0; 64];
     assert_eq!(far.read(&mut request).unwrap(), b"unframed".len());
-    assert_eq!(link.exchange(b"again").unwrap_err().kind(), io::ErrorKind::InvalidData);
+    for _bad_piece in 0..2 {
+        assert_eq!(link.exchange(b"again").unwrap_err().kind(), io::ErrorKind::InvalidData);
+    }
 }
 
 #[test]
@@ -81,4 +83,13 @@ fn a_missing_device_is_named() {
     let error =
         connect(&Endpoint::Device(folder.path().join("absent")), Duration::ZERO).err().unwrap();
     assert!(error.to_string().contains("absent: No such file"), "{error}");
+}
+
+#[test]
+fn a_line_that_never_stops_sending_is_given_up() {
+    let (near, mut far) = UnixStream::pair().unwrap();
+    let noise = thread::spawn(move || while far.write_all(&[0; 4096]).is_ok() {});
+    let error = Stream::resynchronized(Port::new(near.into()).unwrap()).err().unwrap();
+    assert!(error.to_string().contains("without end"), "{error}");
+    noise.join().unwrap();
 }
