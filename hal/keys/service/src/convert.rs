@@ -121,7 +121,7 @@ pub fn characteristics(lists: Vec<wire::Characteristics>) -> Vec<KeyCharacterist
     lists.into_iter().map(convert).collect()
 }
 
-pub fn created_key((key,): (wire::CreatedKey,)) -> KeyCreationResult {
+pub fn created_key(key: wire::CreatedKey) -> KeyCreationResult {
     let certificate = |(der,): (wire::Bytes,)| Certificate { encodedCertificate: der.into_vec() };
     KeyCreationResult {
         keyBlob: key.blob.into_vec(),

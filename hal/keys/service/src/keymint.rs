@@ -14,14 +14,30 @@ use android_hardware_security_secureclock::aidl::android::hardware::security::se
 use binder::{BinderFeatures, Interface, Result, StatusCode};
 use ferrohal_keys_channel::CallError;
 use ferrohal_keys_wire::message::*;
-use ferrohal_keys_wire::ErrorCode;
+use ferrohal_keys_wire::{CreatedKey, ErrorCode};
 use std::ffi::CStr;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+/// What the shortest request to sign or decrypt adds to a blob.
+const BEGIN_OVERHEAD: usize = 24;
+
 pub struct KeyMint(pub Arc<Session>);
 
 impl KeyMint {
+    /// Replies can be longer than requests. A key whose blob could never be sent back is refused,
+    /// before anything is encrypted to it.
+    fn create(&self, request: &impl Request<Reply = (CreatedKey,)>) -> Result<KeyCreationResult> {
+        let (key,) = self.0.call(request)?;
+        let len = key.blob.len();
+        if len + BEGIN_OVERHEAD > self.0.settings.max_request {
+            let cause = format!("a blob of {len} bytes does not fit the profile's max_request");
+            log::error!("{cause}");
+            return Err(refusal(ErrorCode::UNSUPPORTED_KEY_SIZE, cause));
+        }
+        Ok(convert::created_key(key))
+    }
+
     fn describe(&self, out: &mut dyn Write) -> io::Result<()> {
         let settings = &self.0.settings;
         settings.notes.iter().try_for_each(|note| writeln!(out, "{note}"))?;
@@ -73,7 +89,7 @@ impl IKeyMintDevice for KeyMint {
             params: convert::params(params)?,
             attest_key: convert::attest_key(attest_key)?,
         };
-        self.0.call(&request).map(convert::created_key)
+        self.create(&request)
     }
 
     fn importKey(
@@ -89,7 +105,7 @@ impl IKeyMintDevice for KeyMint {
             data: data.into(),
             attest_key: convert::attest_key(attest_key)?,
         };
-        self.0.call(&request).map(convert::created_key)
+        self.create(&request)
     }
 
     fn importWrappedKey(
@@ -109,7 +125,7 @@ impl IKeyMintDevice for KeyMint {
             password_sid,
             biometric_sid,
         };
-        self.0.call(&request).map(convert::created_key)
+        self.create(&request)
     }
 
     fn upgradeKey(&self, blob: &[u8], params: &[KeyParameter]) -> Result<Vec<u8>> {

@@ -1,10 +1,11 @@
 use crate::convert;
+use crate::keymint::KeyMint;
 use crate::operation::Operation;
 use crate::placement::InProcess;
 use crate::session::{Session, Settings};
 use android_hardware_security_keymint::aidl::android::hardware::security::keymint::{
-    IKeyMintOperation::IKeyMintOperation, KeyParameter::KeyParameter,
-    KeyParameterValue::KeyParameterValue, Tag::Tag as AidlTag,
+    IKeyMintDevice::IKeyMintDevice, IKeyMintOperation::IKeyMintOperation,
+    KeyParameter::KeyParameter, KeyParameterValue::KeyParameterValue, Tag::Tag as AidlTag,
 };
 use ferrohal_keys_channel::Link;
 use ferrohal_keys_linux::properties;
@@ -163,6 +164,24 @@ fn a_trusted_side_that_forgets_the_boot_is_told_again() {
 }
 
 #[test]
+fn a_key_whose_blob_could_not_be_sent_back_is_refused() {
+    let rig = Rig::new();
+    let keymint = KeyMint(rig.session.clone());
+    let generate = |secure_ids: u64| {
+        let hmac = Params::default()
+            .with(Tag::ALGORITHM, Algorithm::Hmac)
+            .with(Tag::KEY_SIZE, 8192)
+            .with(Tag::DIGEST, Digest::Sha256)
+            .with(Tag::MIN_MAC_LENGTH, 256);
+        let params =
+            (0..secure_ids).fold(hmac, |key, id| key.with(Tag::USER_SECURE_ID, Value::Long(!id)));
+        keymint.generateKey(&convert::aidl_params(params), None)
+    };
+    keymint.getKeyCharacteristics(&generate(50).unwrap().keyBlob, &[], &[]).unwrap();
+    assert_eq!(code(generate(70)), Some(ErrorCode::UNSUPPORTED_KEY_SIZE));
+}
+
+#[test]
 fn every_tag_survives_conversion_and_unknown_ones_are_dropped() {
     let mut params = Params::default();
     for tag in (0..2000).filter_map(Tag::from_number) {
@@ -192,7 +211,7 @@ fn dump_names_a_damaged_record() {
     let rig = Rig::new();
     std::fs::write(rig.store.path().join("a/attestation"), "damaged").unwrap();
     let mut text = Vec::new();
-    binder::Interface::dump(&crate::keymint::KeyMint(rig.session), &mut text, &[]).unwrap();
+    binder::Interface::dump(&KeyMint(rig.session), &mut text, &[]).unwrap();
     let text = String::from_utf8(text).unwrap();
     assert!(text.contains("attestation key: unreadable\n"), "{text}");
     assert!(text.contains("STORE_DAMAGED: record attestation is damaged"), "{text}");
