@@ -7,6 +7,7 @@ use ferrohal_board::Board;
 const KEYMINT: &str = "android.hardware.security.keymint";
 /// Android's account for the HALs of secure hardware. No other service of ours runs as it.
 const USER: &str = "hsm";
+const DELETE_KEYS_AT_RESET: &str = "ro.crypto.metadata_init_delete_all_keys.enabled";
 
 pub fn add(board: &Board, plan: &mut Plan) {
     let Some(keys) = &board.keys else { return };
@@ -17,13 +18,19 @@ pub fn add(board: &Board, plan: &mut Plan) {
         class: "early_hal",
         user: USER,
         groups: vec![USER],
-        // A core file would hold passwords.
-        options: vec!["rlimit core 0 0"],
+        options: vec![
+            // A core file would hold passwords.
+            "rlimit core 0 0",
+            // keystore2 and gatekeeperd look their HALs up once, and keep a dead one for ever.
+            "onrestart restart --only-if-running keystore2",
+        ],
         instances: vec![Instance::new(KEYMINT, 3, "IKeyMintDevice/default")],
         ..Service::default()
     };
     plan.policy_folders.insert("keys");
     plan.feature("android.hardware.keystore.app_attest_key");
+    // Without it vold leaves the keys of before a factory reset alive, and their slots taken.
+    plan.properties.insert(DELETE_KEYS_AT_RESET.into(), "true".into());
 
     if keys.is_isolated() {
         service.instances.push(Instance::new(KEYMINT, 3, "IRemotelyProvisionedComponent/default"));
@@ -39,6 +46,7 @@ pub fn add(board: &Board, plan: &mut Plan) {
             1,
             "IGatekeeper/default",
         ));
+        service.options.push("onrestart restart --only-if-running gatekeeperd");
         plan.policy_folders.insert("keys/gatekeeper");
     }
 
@@ -64,4 +72,32 @@ pub fn add(board: &Board, plan: &mut Plan) {
         service = service.with_folder("post-fs", store, Access(0o700, USER, USER));
     }
     plan.services.push(service);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::profile::Profile;
+
+    fn plan(more: &str) -> Plan {
+        let text = format!(
+            "[board]\nname = 'b'\n[keys]\nplacement = 'isolated'\nchannel.device = '/dev/k'\n{more}"
+        );
+        crate::generate::plan(&Profile::parse("b.toml", text.as_bytes()).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn the_clients_of_a_service_that_died_are_restarted() {
+        let restarted = |more| -> Vec<_> {
+            let options = plan(more).services.remove(0).options.into_iter();
+            options.filter_map(|o| o.strip_prefix("onrestart restart --only-if-running ")).collect()
+        };
+        assert_eq!(restarted(""), ["keystore2", "gatekeeperd"]);
+        assert_eq!(restarted("gatekeeper = false"), ["keystore2"]);
+    }
+
+    #[test]
+    fn vold_is_told_to_delete_all_keys_after_a_factory_reset() {
+        assert_eq!(plan("").properties["ro.crypto.metadata_init_delete_all_keys.enabled"], "true");
+    }
 }

@@ -36,11 +36,11 @@ pub fn add(setting: &Setting, hardware: &mut Hardware) -> Result<()> {
 
     let boot_id = fs::read_to_string("/proc/sys/kernel/random/uuid").context("no boot id")?;
     let program = setting.programs.path("ferrohal-keys-host")?;
-    let host = |properties: &Hardware| {
+    let host = |hardware: &Hardware| {
         let mut host = Command::new(&program);
         host.arg("--store").arg(setting.state.join("keys")).args(["--boot-id", boot_id.trim()]);
         host.args(
-            properties.properties.iter().map(|(name, value)| format!("--property={name}={value}")),
+            hardware.properties.iter().map(|(name, value)| format!("--property={name}={value}")),
         );
         host
     };
