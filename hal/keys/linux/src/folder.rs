@@ -15,6 +15,10 @@ use std::path::{Path, PathBuf};
 /// The dot keeps it apart from the records, as it does unfinished writes.
 const ROOT_KEY: &str = "root.key";
 const ROOT_KEY_VERSION: u32 = 1;
+/// What `write_atomically` adds to the name of an unfinished write.
+const DRAFT: &str = ".new";
+/// The largest record, a factory's, is an eighth of this.
+const MAX_FILE: u64 = 256 * 1024;
 
 pub struct Folder {
     path: PathBuf,
@@ -27,6 +31,10 @@ fn unavailable(path: &Path, error: io::Error) -> Error {
     Error::new(ErrorCode::STORE_UNAVAILABLE, format_args!("{}: {error}", path.display()))
 }
 
+fn is_record(name: &str) -> bool {
+    name.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-')
+}
+
 impl Folder {
     pub fn open(path: &Path, isolated: bool) -> Result<Self> {
         let open = || {
@@ -35,7 +43,31 @@ impl Folder {
                 io::Error::other(format!("another process has it open ({errno})"))
             })
         };
-        Ok(Self { path: path.into(), lock: open().map_err(|e| unavailable(path, e))?, isolated })
+        let lock = open().map_err(|e| unavailable(path, e))?;
+        let folder = Self { path: path.into(), lock, isolated };
+        folder.remove_drafts()?;
+        Ok(folder)
+    }
+
+    /// What a power cut left would fill the store, and keep the secrets of deleted keys.
+    fn remove_drafts(&self) -> Result<()> {
+        let ours = |name: &str| name == ROOT_KEY || is_record(name);
+        for draft in self.files()?.iter().filter(|name| name.strip_suffix(DRAFT).is_some_and(ours))
+        {
+            if let Err(error) = self.remove(draft) {
+                log::warn!("{error}");
+            }
+        }
+        Ok(())
+    }
+
+    fn files(&self) -> Result<Vec<String>> {
+        let names = fs::read_dir(&self.path)
+            .and_then(|entries| {
+                entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()
+            })
+            .map_err(|e| unavailable(&self.path, e))?;
+        Ok(names.into_iter().filter_map(|name| name.into_string().ok()).collect())
     }
 
     /// Reads the root key, which is made only for a store with no records.
@@ -71,9 +103,13 @@ impl Folder {
 impl Storage for Folder {
     fn read(&self, name: &str) -> Result<Option<Bytes>> {
         let path = self.path.join(name);
-        match fs::read(&path) {
+        match fs::metadata(&path) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            read => read.map(|data| Some(data.into())).map_err(|e| unavailable(&path, e)),
+            Ok(file) if !file.is_file() || file.len() > MAX_FILE => {
+                let cause = format!("{} is not a file of up to {MAX_FILE} bytes", path.display());
+                Err(Error::new(ErrorCode::STORE_DAMAGED, cause))
+            }
+            _ => fs::read(&path).map(|data| Some(data.into())).map_err(|e| unavailable(&path, e)),
         }
     }
 
@@ -93,14 +129,7 @@ impl Storage for Folder {
     }
 
     fn list(&self) -> Result<Vec<String>> {
-        let names = fs::read_dir(&self.path)
-            .and_then(|entries| {
-                entries.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()
-            })
-            .map_err(|e| unavailable(&self.path, e))?;
-        let is_record =
-            |name: &String| name.bytes().all(|c| c.is_ascii_alphanumeric() || c == b'-');
-        Ok(names.into_iter().filter_map(|name| name.into_string().ok()).filter(is_record).collect())
+        Ok(self.files()?.into_iter().filter(|name| is_record(name)).collect())
     }
 
     fn resists_rollback(&self) -> bool {

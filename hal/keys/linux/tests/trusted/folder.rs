@@ -30,13 +30,27 @@ fn a_damaged_or_missing_root_key_is_never_replaced() {
 }
 
 #[test]
-fn half_written_files_are_ignored_and_a_second_process_is_refused() {
+fn half_written_files_are_removed_and_a_second_process_is_refused() {
     let folder = tempfile::tempdir().unwrap();
-    for draft in ["root.key.new", "boot.new"] {
+    for draft in ["root.key.new", "key-1.new", "notes.txt.new"] {
         fs::write(folder.path().join(draft), "half").unwrap();
     }
     let _first = ferrohal_keys_linux::device(folder.path(), true, "boot").unwrap();
+    let mut left: Vec<_> = fs::read_dir(&folder).unwrap().map(|e| e.unwrap().file_name()).collect();
+    left.sort();
+    assert_eq!(left, ["notes.txt.new", "root.key"]);
     assert!(open(folder.path()).unwrap_err().cause.contains("another process has it open"));
+}
+
+#[test]
+fn a_huge_file_or_a_folder_in_place_of_a_record_is_damage_and_is_not_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let storage = ferrohal_keys_linux::device(folder.path(), true, "boot").unwrap().storage;
+    fs::File::create(folder.path().join("user-0")).unwrap().set_len(256 * 1024 + 1).unwrap();
+    fs::create_dir(folder.path().join("user-1")).unwrap();
+    for name in ["user-0", "user-1"] {
+        assert_eq!(storage.read(name).unwrap_err().code, ErrorCode::STORE_DAMAGED);
+    }
 }
 
 #[test]
