@@ -4,7 +4,7 @@ use anyhow::{ensure, Result};
 use ferrohal_platform::property;
 use ferrohal_platform::storage::write_atomically;
 use ferrohal_vts_keys::client::KeyMint;
-use ferrohal_vts_keys::startup::{agree_on_token_key, level_zero_key, DiskKey};
+use ferrohal_vts_keys::startup::{level_zero_key, start_keystore2, DiskKey};
 use std::fs;
 use std::path::Path;
 
@@ -29,16 +29,12 @@ fn commit(keymint: &KeyMint, name: &str, old: &[u8], new: &[u8]) -> Result<()> {
     Ok(())
 }
 
-fn unlock(keymint: &KeyMint) -> Result<()> {
-    fs::create_dir_all(FOLDER)?;
-    let read = |name: &str| fs::read(Path::new(FOLDER).join(name)).unwrap_or_default();
-    agree_on_token_key()?;
+fn read(name: &str) -> Vec<u8> {
+    fs::read(Path::new(FOLDER).join(name)).unwrap_or_default()
+}
 
-    let old = read("level-zero.blob");
-    let mut blob = old.clone();
-    level_zero_key(keymint, &mut blob)?;
-    commit(keymint, "level-zero.blob", &old, &blob)?;
-
+/// A first boot's `deleteAllKeys` is left out: the board's other clients do not wait for vold.
+fn unlock_disk(keymint: &KeyMint) -> Result<()> {
     if read("disk.blob").is_empty() {
         let key = DiskKey::store(keymint, DISK_SECRET)?;
         write_atomically(&Path::new(FOLDER).join("disk.sealed"), &key.sealed)?;
@@ -54,15 +50,26 @@ fn unlock(keymint: &KeyMint) -> Result<()> {
     Ok(())
 }
 
+/// keystore2 keeps its level zero key on /data, so that comes after vold's.
+fn early_boot(keymint: &KeyMint) -> Result<()> {
+    fs::create_dir_all(FOLDER)?;
+    start_keystore2(keymint)?;
+    unlock_disk(keymint)?;
+    let old = read("level-zero.blob");
+    let mut blob = old.clone();
+    level_zero_key(keymint, &mut blob)?;
+    commit(keymint, "level-zero.blob", &old, &blob)
+}
+
 pub fn run() -> Result<()> {
     // Init starts the services once it has read a line.
     println!("waiting for KeyMint");
     let outcome = KeyMint::connect().and_then(|keymint| {
-        let unlocked = unlock(&keymint);
+        let booted = early_boot(&keymint);
         if property::get(HOLD_EARLY_BOOT).as_deref() != Some("1") {
             keymint.0.earlyBootEnded()?;
         }
-        unlocked
+        booted
     });
     fs::write(
         Path::new(property::FOLDER).join(OUTCOME),

@@ -13,7 +13,7 @@ use std::path::PathBuf;
 #[derive(Parser)]
 #[command(after_help = "Example:\n  ferrohal-keys-clients churn /tmp/stop")]
 enum Command {
-    /// Do what keystore2 and vold do before /data is mounted, and end early boot
+    /// Do what keystore2 and vold do up to the end of early boot
     Boot,
     /// Take every operation slot, print how many there are, and wait to be killed
     Hold,

@@ -42,6 +42,15 @@ pub fn agree_on_token_key() -> Result<()> {
     Ok(())
 }
 
+/// What keystore2 does before it serves anyone. It exits on a version that it does not know.
+pub fn start_keystore2(keymint: &KeyMint) -> Result<()> {
+    agree_on_token_key()?;
+    let version = keymint.0.getInterfaceVersion()?;
+    ensure!((1..=3).contains(&version), "Android 15's keystore2 does not know KeyMint {version}");
+    keymint.0.getHardwareInfo().context("getHardwareInfo")?;
+    Ok(())
+}
+
 /// Runs `call`, and as keystore2 does, upgrades `blob` and tries again if it must.
 fn upgrading<T>(
     keymint: &KeyMint,
@@ -101,7 +110,9 @@ impl DiskKey {
 
     /// What vold does on the first boot: it asks for rollback resistance, and can do without.
     pub fn store(keymint: &KeyMint, secret: &[u8]) -> Result<Self> {
-        let params = Params([Params::gcm_key().0, Self::application().0].concat());
+        // keystore2 adds the date, which this early may still be in 1970.
+        let params = Params([Params::gcm_key().0, Self::application().0].concat())
+            .with(Tag::CREATION_DATETIME, KeyParameterValue::DateTime(1));
         let resistant =
             keymint.0.generateKey(&params.clone().flag(Tag::ROLLBACK_RESISTANCE).0, None);
         let blob = resistant
@@ -137,9 +148,9 @@ impl DiskKey {
 /// By the time that a test runs, early boot must be over.
 pub(crate) fn keystore2_test(_: &Context) -> Result<()> {
     let keymint = KeyMint::connect()?;
-    agree_on_token_key()?;
-    keymint.0.addRngEntropy(&random(64)?)?;
+    start_keystore2(&keymint)?;
     keymint.0.earlyBootEnded()?;
+    keymint.0.addRngEntropy(&random(64)?)?;
     let mut blob = Vec::new();
     let late = level_zero_key(&keymint, &mut blob);
     keymint.0.deleteKey(&blob)?;

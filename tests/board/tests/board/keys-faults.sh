@@ -35,6 +35,7 @@ every_slot_is_free() {
 }
 
 await test -s /dev/properties/ferrohal.keys.boot_clients
+[ "$(cat /dev/properties/ferrohal.keys.boot_clients)" = "done" ]
 [ "$(stat -c %U "/proc/$(service_pid)")" = hsm ]
 ferrohalctl attest
 
