@@ -6,11 +6,13 @@
 use crate::{tokens, Device, Result, Trusted};
 use alloc::vec::Vec;
 use ferrohal_keys_wire::message::{SetBootInfo, SetHalInfo};
-use ferrohal_keys_wire::{cbor_structs, Bytes, ErrorCode, SharedSecretParams, Tag};
+use ferrohal_keys_wire::{cbor_structs, Bytes, SharedSecretParams, Tag};
 
 const RECORD: &str = "boot";
 /// The most keys with `MAX_USES_PER_BOOT` that one boot can use.
 const MAX_COUNTED_KEYS: usize = 256;
+/// How often a store that has refused the record is offered it again.
+const RETRY_MS: i64 = 1000;
 
 cbor_structs! {
     pub struct Boot {
@@ -34,29 +36,25 @@ pub const VERSION_TAGS: [Tag; 4] =
 impl Boot {
     pub fn resume(device: &Device) -> Result<Self> {
         let id = device.clock.boot_id();
+        let shut = |error| {
+            log::error!("{error}; early boot keys stay shut until the next boot");
+            true
+        };
         let early_boot_ended = match device.load::<Self>(RECORD) {
-            Ok(Some(boot)) if boot.id == id => return Ok(boot),
-            Ok(_) => false,
-            Err(error) if error.code == ErrorCode::STORE_DAMAGED => {
-                log::error!("{error}; early boot keys stay shut until the next boot");
-                true
+            Ok(Some(mut boot)) if boot.id == id => {
+                // A store that takes no write may have missed the end of early boot.
+                boot.early_boot_ended =
+                    boot.early_boot_ended || device.save(RECORD, &boot).is_err_and(shut);
+                return Ok(boot);
             }
-            Err(error) => return Err(error),
+            Ok(_) => false,
+            Err(error) => shut(error),
         };
         let share = SharedSecretParams { seed: Bytes::default(), nonce: device.random_bytes(32)? };
         // Until Keystore names other parties, the agreement is of this one alone.
         let token_key = tokens::agree(device, core::slice::from_ref(&share))?;
         let (root_of_trust, versions, uses) = (None, None, Vec::new());
-        let boot = Self { id, share, token_key, root_of_trust, versions, early_boot_ended, uses };
-        boot.save_or_warn(device);
-        Ok(boot)
-    }
-
-    /// A full store must not keep Android from booting.
-    pub fn save_or_warn(&self, device: &Device) {
-        if let Err(error) = device.save(RECORD, self) {
-            log::error!("{error}; this boot's state is in memory only");
-        }
+        Ok(Self { id, share, token_key, root_of_trust, versions, early_boot_ended, uses })
     }
 
     pub fn root_of_trust(&self) -> Result<&SetBootInfo> {
@@ -100,26 +98,42 @@ fn set_once<T: PartialEq>(slot: &mut Option<T>, value: T, what: &str) -> Result<
 }
 
 impl Trusted {
+    /// A full store must not keep Android from booting, so a failure is only put off.
+    pub(crate) fn save_boot(&mut self) {
+        let saved = self.device.save(RECORD, &self.boot);
+        if let (Err(error), None) = (&saved, self.save_boot_at_ms) {
+            log::error!("{error}; this boot's state is in memory until it can be stored");
+        }
+        self.save_boot_at_ms =
+            saved.err().map(|_| self.now().milliseconds.saturating_add(RETRY_MS));
+    }
+
+    pub(crate) fn save_boot_if_due(&mut self) {
+        if self.save_boot_at_ms.is_some_and(|due| due <= self.now().milliseconds) {
+            self.save_boot();
+        }
+    }
+
     /// Takes the root of trust from the bootloader. Call it before the HAL can reach the channel.
     pub fn set_boot_info(&mut self, info: SetBootInfo) -> Result<()> {
         let fits = info.boot_key.len() <= 32 && info.boot_hash.len() <= 64;
         require!(fits, INVALID_ARGUMENT, "the boot key and hash must be digests");
         if set_once(&mut self.boot.root_of_trust, info, "the root of trust")? {
-            self.boot.save_or_warn(&self.device);
+            self.save_boot();
         }
         Ok(())
     }
 
     pub(crate) fn set_versions(&mut self, versions: SetHalInfo) -> Result<()> {
         if set_once(&mut self.boot.versions, versions, "the versions")? {
-            self.boot.save_or_warn(&self.device);
+            self.save_boot();
         }
         Ok(())
     }
 
     pub(crate) fn end_early_boot(&mut self) -> Result<()> {
         if !core::mem::replace(&mut self.boot.early_boot_ended, true) {
-            self.boot.save_or_warn(&self.device);
+            self.save_boot();
         }
         Ok(())
     }

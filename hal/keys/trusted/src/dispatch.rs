@@ -42,6 +42,7 @@ fn one<T>(result: Result<T>) -> Result<(T,)> {
 impl Trusted {
     /// Answers one request. Any bytes at all get a reply.
     pub fn process(&mut self, request: &[u8]) -> Bytes {
+        self.save_boot_if_due();
         self.answer(request).unwrap_or_else(|error| {
             if error.code == ErrorCode::ENCODING_ERROR {
                 log::warn!("{error}");

@@ -6,7 +6,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use ferrohal_keys_wire::{cbor_structs, Attempt, AuthToken, Bytes, Enrolment, SecurityLevel};
 
-const PREFIX: &str = "user-";
+pub const PREFIX: &str = "user-";
 const MAX_USERS: usize = 1024;
 /// The most secure ids of one user. Enrolling one more retires the oldest.
 const MAX_CREDENTIALS: usize = 8;
@@ -116,7 +116,7 @@ impl Trusted {
     }
 
     pub(crate) fn enroll(
-        &self,
+        &mut self,
         uid: i32,
         current_handle: &[u8],
         current_password: &[u8],
@@ -139,11 +139,9 @@ impl Trusted {
         }
 
         let mut all: Vec<Credential> = self.device.load(&record(uid))?.unwrap_or_default();
-        if all.is_empty() {
-            let users =
-                self.device.storage.list()?.iter().filter(|name| name.starts_with(PREFIX)).count();
-            require!(users < MAX_USERS, STORE_UNAVAILABLE, "{MAX_USERS} users are enrolled");
-        }
+        let new_user = all.is_empty();
+        let room = !new_user || self.users < MAX_USERS;
+        require!(room, STORE_UNAVAILABLE, "{MAX_USERS} users are enrolled");
         let secure_id = self.device.random_id()?;
         all.truncate(MAX_CREDENTIALS - 1);
         all.insert(
@@ -156,8 +154,10 @@ impl Trusted {
                 wait_began: Default::default(),
             },
         );
+        let enrolment = enrolment(secure_id)?;
         self.device.save(&record(uid), &all)?;
-        enrolment(secure_id).map(Attempt::Accepted)
+        self.users += usize::from(new_user);
+        Ok(Attempt::Accepted(enrolment))
     }
 
     pub(crate) fn verify(
@@ -183,16 +183,18 @@ impl Trusted {
         })
     }
 
-    pub(crate) fn delete_user(&self, uid: i32) -> Result<()> {
+    pub(crate) fn delete_user(&mut self, uid: i32) -> Result<()> {
         require!(
             self.device.storage.read(&record(uid))?.is_some(),
             INVALID_ARGUMENT,
             "there is no user {uid}"
         );
-        self.device.storage.remove(&record(uid))
+        self.device.storage.remove(&record(uid))?;
+        self.users = self.users.saturating_sub(1);
+        Ok(())
     }
 
-    pub(crate) fn delete_all_users(&self) -> Result<()> {
-        self.device.remove_all(PREFIX)
+    pub(crate) fn delete_all_users(&mut self) -> Result<()> {
+        self.device.remove_all(PREFIX, &mut self.users)
     }
 }

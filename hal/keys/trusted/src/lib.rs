@@ -13,6 +13,7 @@ mod error;
 
 mod attest;
 mod boot;
+mod cose;
 pub mod crypto;
 mod device;
 mod dispatch;
@@ -33,7 +34,11 @@ use ferrohal_keys_wire::Bytes;
 pub struct Trusted {
     device: Device,
     boot: boot::Boot,
+    /// When to try again, while storage lacks the latest of `boot`.
+    save_boot_at_ms: Option<i64>,
     keys: key::Keys,
+    /// How many users have a password.
+    users: usize,
     operations: BTreeMap<i64, operation::Operation>,
     /// The pieces of factory data received so far.
     provisioning: Bytes,
@@ -56,13 +61,16 @@ impl Trusted {
                 attest::make_development_identity(&device)?;
             }
         }
-        let trusted = Self {
+        let mut trusted = Self {
             boot: boot::Boot::resume(&device)?,
+            save_boot_at_ms: None,
             keys: key::Keys::new(&names),
+            users: store::count_records(&names, gatekeeper::PREFIX),
             device,
             operations: BTreeMap::new(),
             provisioning: Bytes::default(),
         };
+        trusted.save_boot();
         for record in [key::RESET_RECORD, attest::RECORD] {
             if let Err(error) = trusted.device.check_record(record) {
                 log::error!("{error}");

@@ -1,15 +1,13 @@
 //! Remote key provisioning: attest keys, and signed requests to have them certified.
 
-use crate::crypto::{accumulate, KeyKind, PrivateKey, Signing};
+use crate::cose::{encode, mac0, sign1};
+use crate::crypto::{accumulate, KeyKind, PrivateKey};
 use crate::{attest, Error, Result, RootUse, Trusted};
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 use coset::cbor::Value;
-use coset::{
-    iana, AsCborValue, CborSerializable, CoseError, CoseKey, CoseKeyBuilder, CoseMac0,
-    CoseMac0Builder, CoseSign1Builder, HeaderBuilder, Label,
-};
+use coset::{iana, AsCborValue, CborSerializable, CoseKey, CoseKeyBuilder, CoseMac0, Label};
 use ferrohal_keys_der::Certificate;
 use ferrohal_keys_wire::{
     self as wire, Algorithm, BootState, Bytes, Curve, Digest, ErrorCode, Params, Purpose,
@@ -32,16 +30,6 @@ const KEY_USAGE: i32 = -4670553;
 const PROFILE_NAME: i32 = -4670554;
 const KEY_CERT_SIGN: u8 = 0x20;
 
-impl From<CoseError> for Error {
-    fn from(error: CoseError) -> Self {
-        error!(UNKNOWN_ERROR, "CBOR: {error}")
-    }
-}
-
-pub fn encode(value: Value) -> Result<Vec<u8>> {
-    Ok(value.to_vec()?)
-}
-
 /// This interface has status codes of its own.
 fn as_status(error: Error) -> Error {
     if error.code.0 > 0 {
@@ -56,14 +44,6 @@ fn raw_key<const N: usize>(public_key: &[u8]) -> Result<&[u8; N]> {
     Ok(need!(public_key.last_chunk(), UNKNOWN_ERROR, "the public key is too short"))
 }
 
-fn sign1(key: &dyn PrivateKey, payload: Value) -> Result<Value> {
-    let signed = CoseSign1Builder::new()
-        .protected(HeaderBuilder::new().algorithm(iana::Algorithm::EdDSA).build())
-        .payload(encode(payload)?)
-        .try_create_signature(&[], |data| key.sign(Signing::Ed25519, data).map(Bytes::into_vec))?;
-    Ok(signed.build().to_cbor_value()?)
-}
-
 /// "15" for 150000, and "8.1" for 80100, as `Build.VERSION.RELEASE` has them.
 fn release_name(version: u32) -> String {
     match (version / 10_000, version / 100 % 100, version % 100) {
@@ -74,20 +54,9 @@ fn release_name(version: u32) -> String {
 }
 
 impl Trusted {
-    pub(crate) fn mac0(&self, key: &[u8], payload: Vec<u8>, aad: &[u8]) -> Result<CoseMac0> {
-        let builder = CoseMac0Builder::new()
-            .protected(HeaderBuilder::new().algorithm(iana::Algorithm::HMAC_256_256).build())
-            .payload(payload)
-            .try_create_tag(aad, |data| {
-                self.device.crypto.hmac_sha256(key, &[data]).map(Bytes::into_vec)
-            })?;
-        Ok(builder.build())
-    }
-
     fn mac_public_key(&self, cose_key: Vec<u8>) -> Result<Vec<u8>> {
-        Ok(self
-            .mac0(&self.device.root_key.derive(RootUse::RemoteKeys)?, cose_key, &[])?
-            .to_vec()?)
+        let key = self.device.root_key.derive(RootUse::RemoteKeys)?;
+        Ok(mac0(&self.device, &key, cose_key, &[])?.to_vec()?)
     }
 
     pub(crate) fn rkp_hardware_info(&self) -> RkpHardwareInfo {

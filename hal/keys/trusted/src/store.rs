@@ -2,6 +2,7 @@
 
 use crate::crypto::{CipherSpec, GCM_NONCE, GCM_TAG};
 use crate::{Device, Result, RootUse};
+use alloc::string::String;
 use ferrohal_keys_wire::cbor::Cbor;
 use ferrohal_keys_wire::Bytes;
 
@@ -72,11 +73,18 @@ impl Device {
         Ok(())
     }
 
-    pub(crate) fn remove_all(&self, prefix: &str) -> Result<()> {
+    /// Removes the records of one kind, and keeps their `count` true even if it fails halfway.
+    pub(crate) fn remove_all(&self, prefix: &str, count: &mut usize) -> Result<()> {
         let names = self.storage.list()?;
-        names
-            .iter()
-            .filter(|name| name.starts_with(prefix))
-            .try_for_each(|n| self.storage.remove(n))
+        *count = count_records(&names, prefix);
+        for name in names.iter().filter(|name| name.starts_with(prefix)) {
+            self.storage.remove(name)?;
+            *count -= 1;
+        }
+        Ok(())
     }
+}
+
+pub fn count_records(names: &[String], prefix: &str) -> usize {
+    names.iter().filter(|name| name.starts_with(prefix)).count()
 }

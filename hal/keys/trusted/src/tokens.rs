@@ -1,7 +1,7 @@
 //! The key that secure components agree on at boot, and what it signs.
 
 use crate::crypto::accumulate;
-use crate::{rkp, Device, Result, RootUse, Trusted};
+use crate::{cose, Device, Result, RootUse, Trusted};
 use alloc::vec;
 use coset::cbor::Value;
 use coset::TaggedCborSerializable;
@@ -36,7 +36,7 @@ impl Trusted {
         require!(sized, INVALID_ARGUMENT, "a nonce or seed is not 32 bytes");
         require!(shares.contains(&self.boot.share), INVALID_ARGUMENT, "our own share is missing");
         self.boot.token_key = agree(&self.device, shares)?;
-        self.boot.save_or_warn(&self.device);
+        self.save_boot();
         self.token_mac(&[CHECK_LABEL])
     }
 
@@ -81,7 +81,8 @@ impl Trusted {
             (*root.boot_hash).into(),
             root.boot_patch_level.into(),
         ]);
-        let payload = rkp::encode(Value::Tag(ROOT_OF_TRUST_CBOR_TAG, fields.into()))?;
-        Ok(self.mac0(&self.boot.token_key, payload, challenge)?.to_tagged_vec()?.into())
+        let payload = cose::encode(Value::Tag(ROOT_OF_TRUST_CBOR_TAG, fields.into()))?;
+        let maced = cose::mac0(&self.device, &self.boot.token_key, payload, challenge)?;
+        Ok(maced.to_tagged_vec()?.into())
     }
 }

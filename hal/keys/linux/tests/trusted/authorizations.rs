@@ -88,6 +88,18 @@ fn a_timed_token_lasts_its_time_through_a_restart_and_not_through_a_reboot() {
 }
 
 #[test]
+fn a_key_that_is_attested_as_needing_authentication_does_not_work_without_a_secure_id() {
+    let mut rig = Rig::new();
+    let each_time = aes_key().with(Tag::USER_AUTH_TYPE, 2);
+    for params in [each_time.clone().with(Tag::AUTH_TIMEOUT, 10), each_time.clone()] {
+        let blob = rig.key(params);
+        assert_eq!(rig.encrypt(&blob), Err(ErrorCode::KEY_USER_NOT_AUTHENTICATED));
+    }
+    let says_so = rig.key(each_time.with(Tag::NO_AUTH_REQUIRED, Value::True));
+    rig.encrypt(&says_so).unwrap();
+}
+
+#[test]
 fn an_attest_key_is_held_to_its_own_authorizations() {
     let mut rig = Rig::new();
     let attest_key = asymmetric(Params::default(), Algorithm::Ec, Purpose::Attest)

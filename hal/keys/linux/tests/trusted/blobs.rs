@@ -4,10 +4,6 @@ use crate::rig::*;
 
 const INVALID: Reply<Bytes> = Err(ErrorCode::INVALID_KEY_BLOB);
 
-fn resistant() -> Params {
-    aes_key().with(Tag::ROLLBACK_RESISTANCE, Value::True)
-}
-
 #[test]
 fn any_change_to_a_blob_makes_it_invalid() {
     let mut rig = Rig::new();
@@ -145,12 +141,4 @@ fn a_store_that_can_be_rolled_back_promises_nothing() {
         rig.call(GenerateCsr { keys: Vec::new(), challenge: "c".into() }),
         Err(ErrorCode::RKP_FAILED)
     );
-}
-
-#[test]
-fn over_8192_keys_can_each_have_a_slot() {
-    let mut rig = Rig::new();
-    let blobs: Vec<_> = (0..8193).map(|_| rig.key(resistant())).collect();
-    rig.reboot(|_| {});
-    assert_ne!(rig.encrypt(&blobs[0]).unwrap(), rig.encrypt(&blobs[8192]).unwrap());
 }

@@ -156,17 +156,7 @@ fn every_curve_signs_and_agrees() {
 fn drip(rig: &mut Rig, purpose: Purpose, blob: &[u8], args: &Params, input: &[u8]) -> Vec<u8> {
     let (handle, mut output) = (rig.begin(purpose, blob, args.clone()).unwrap().handle, Vec::new());
     for byte in input.chunks(1) {
-        output.extend(
-            &*rig
-                .call(Update {
-                    handle,
-                    input: byte.into(),
-                    auth_token: None,
-                    timestamp_token: None,
-                })
-                .unwrap()
-                .0,
-        );
+        output.extend(&*rig.update(handle, byte).unwrap());
     }
     [&output[..], &rig.finish(handle, b"").unwrap()].concat()
 }

@@ -14,6 +14,10 @@ pub struct World {
     pub records: BTreeMap<String, Bytes>,
     /// How many more halves of a write happen: taking effect is one, and returning the other.
     pub power: usize,
+    /// How many records fit. A write needs room for its draft beside the record that it replaces.
+    pub room: usize,
+    /// The record that cannot be read.
+    pub unreadable: Option<&'static str>,
     pub boot: u8,
     pub now_ms: i64,
     pub utc_ms: Option<i64>,
@@ -31,6 +35,8 @@ impl Shared {
         Self(Arc::new(Mutex::new(World {
             records: BTreeMap::new(),
             power: usize::MAX,
+            room: usize::MAX,
+            unreadable: None,
             boot: 0,
             now_ms: 1000,
             utc_ms: Some(1_700_000_000_000),
@@ -79,18 +85,26 @@ impl Shared {
         if power >= 1 {
             change(&mut world.records);
         }
-        (power >= 2)
-            .then_some(())
-            .ok_or(trusted::Error::new(ErrorCode::STORE_UNAVAILABLE, "no power"))
+        available(power >= 2, "no power")
     }
+}
+
+fn available(condition: bool, otherwise: &str) -> trusted::Result<()> {
+    condition
+        .then_some(())
+        .ok_or_else(|| trusted::Error::new(ErrorCode::STORE_UNAVAILABLE, otherwise))
 }
 
 impl Storage for Shared {
     fn read(&self, name: &str) -> trusted::Result<Option<Bytes>> {
-        Ok(self.get().records.get(name).cloned())
+        let world = self.get();
+        available(world.unreadable != Some(name), "a read error")?;
+        Ok(world.records.get(name).cloned())
     }
 
     fn write(&self, name: &str, data: &[u8]) -> trusted::Result<()> {
+        let stored = self.get().records.len();
+        available(stored < self.get().room, "no room")?;
         self.change(|records| drop(records.insert(name.into(), data.into())))
     }
 
@@ -189,6 +203,11 @@ impl Rig {
             .map(|(begun,)| begun)
     }
 
+    pub fn update(&mut self, handle: i64, input: &[u8]) -> Reply<Bytes> {
+        self.call(Update { handle, input: input.into(), auth_token: None, timestamp_token: None })
+            .map(|(output,)| output)
+    }
+
     pub fn finish(&mut self, handle: i64, input: &[u8]) -> Reply<Bytes> {
         self.call(finish(handle, input)).map(|(output,)| output)
     }
@@ -253,6 +272,10 @@ pub fn ecb() -> Params {
 
 pub fn aes_key() -> Params {
     both_ways(ecb()).with(Tag::ALGORITHM, Algorithm::Aes).with(Tag::KEY_SIZE, 128)
+}
+
+pub fn resistant() -> Params {
+    aes_key().with(Tag::ROLLBACK_RESISTANCE, Value::True)
 }
 
 pub fn both_ways(params: Params) -> Params {

@@ -23,11 +23,7 @@ fn a_power_cut_at_any_write_loses_no_key_and_gives_no_extra_use() {
     const USES: usize = 3;
     for power in 0..10 {
         let mut rig = Rig::new();
-        let mut blob = rig.key(
-            aes_key()
-                .with(Tag::ROLLBACK_RESISTANCE, Value::True)
-                .with(Tag::USAGE_COUNT_LIMIT, USES as u32),
-        );
+        let mut blob = rig.key(resistant().with(Tag::USAGE_COUNT_LIMIT, USES as u32));
         let (ciphertext, mut results) = (rig.encrypt(&blob).unwrap(), 1);
         rig.reboot(|world| world.versions.os_patch_level += 1);
         rig.world().power = power;
@@ -47,11 +43,7 @@ fn a_power_cut_at_any_write_loses_no_key_and_gives_no_extra_use() {
 #[test]
 fn a_full_store_does_not_keep_android_from_booting() {
     let mut rig = Rig::new();
-    let blob = rig.key(
-        aes_key()
-            .with(Tag::ROLLBACK_RESISTANCE, Value::True)
-            .with(Tag::EARLY_BOOT_ONLY, Value::True),
-    );
+    let blob = rig.key(resistant().with(Tag::EARLY_BOOT_ONLY, Value::True));
     rig.reboot(|world| world.power = 0);
     rig.encrypt(&blob).unwrap();
     rig.call(EarlyBootEnded {}).unwrap();
@@ -59,9 +51,63 @@ fn a_full_store_does_not_keep_android_from_booting() {
 }
 
 #[test]
+fn on_a_full_store_rollback_resistance_is_refused_and_counting_is_left_to_keystore() {
+    let mut rig = Rig::new();
+    rig.world().room = 0;
+    assert_eq!(rig.create(resistant()), Err(ErrorCode::ROLLBACK_RESISTANCE_UNAVAILABLE));
+    let counted = rig.create(aes_key().with(Tag::USAGE_COUNT_LIMIT, 1)).unwrap();
+    let enforcers: Vec<_> = (counted.characteristics.iter())
+        .filter_map(|list| list.params.has(Tag::USAGE_COUNT_LIMIT).then_some(list.security_level))
+        .collect();
+    assert_eq!(enforcers, [SecurityLevel::Keystore]);
+    rig.encrypt(&counted.blob).unwrap();
+}
+
+#[test]
+fn a_factory_reset_empties_a_store_that_keys_have_filled() {
+    let mut rig = Rig::new();
+    rig.world().room = 6;
+    let blobs = [resistant(), resistant(), resistant(), aes_key()].map(|key| rig.key(key));
+    rig.create(resistant()).unwrap_err();
+    rig.call(DeleteAllKeys {}).unwrap();
+    for blob in &blobs {
+        assert_eq!(rig.encrypt(blob), Err(ErrorCode::INVALID_KEY_BLOB));
+    }
+    rig.create(resistant()).unwrap();
+}
+
+#[test]
+fn a_refused_key_leaves_no_slot() {
+    let mut rig = Rig::new();
+    rig.world().records.remove("reset-secret");
+    let before = rig.world().records.clone();
+    assert_eq!(rig.create(resistant()), Err(ErrorCode::STORE_DAMAGED));
+    assert_eq!(rig.world().records, before);
+}
+
+#[test]
+fn early_boot_does_not_reopen_because_the_store_missed_its_end() {
+    for store_recovers in [false, true] {
+        let mut rig = Rig::new();
+        let blob = rig.key(aes_key().with(Tag::EARLY_BOOT_ONLY, Value::True));
+        rig.restart();
+        rig.encrypt(&blob).unwrap();
+        rig.world().room = 0;
+        rig.call(EarlyBootEnded {}).unwrap();
+        if store_recovers {
+            rig.world().room = usize::MAX;
+            rig.world().now_ms += 1000;
+            rig.call(GetHardwareInfo {}).unwrap();
+        }
+        rig.restart();
+        assert_eq!(rig.encrypt(&blob), Err(ErrorCode::EARLY_BOOT_ENDED), "{store_recovers}");
+    }
+}
+
+#[test]
 fn a_damaged_record_is_reported_and_left_as_it_is() {
     let mut rig = Rig::new();
-    let blob = rig.key(aes_key().with(Tag::ROLLBACK_RESISTANCE, Value::True));
+    let blob = rig.key(resistant());
     let handle = rig.enrol(0, "1234").handle;
     let use_record = |rig: &mut Rig, name: &str| match &name[..4] {
         "atte" => rig.create(attested(ec_key())).map(drop),
@@ -91,13 +137,19 @@ fn a_damaged_record_is_reported_and_left_as_it_is() {
 }
 
 #[test]
-fn a_damaged_boot_record_shuts_early_boot_keys_for_one_boot() {
-    let mut rig = Rig::new();
-    let blob = rig.key(aes_key().with(Tag::EARLY_BOOT_ONLY, Value::True));
-    rig.reboot(|world| world.records.get_mut("boot").unwrap()[9] ^= 1);
-    assert_eq!(rig.encrypt(&blob), Err(ErrorCode::EARLY_BOOT_ENDED));
-    rig.reboot(|_| {});
-    rig.encrypt(&blob).unwrap();
+fn a_damaged_or_unreadable_boot_record_shuts_early_boot_keys_for_one_boot() {
+    let faults: [fn(&mut World); 2] = [
+        |world| world.records.get_mut("boot").unwrap()[9] ^= 1,
+        |world| world.unreadable = Some("boot"),
+    ];
+    for fault in faults {
+        let mut rig = Rig::new();
+        let blob = rig.key(aes_key().with(Tag::EARLY_BOOT_ONLY, Value::True));
+        rig.reboot(fault);
+        assert_eq!(rig.encrypt(&blob), Err(ErrorCode::EARLY_BOOT_ENDED));
+        rig.reboot(|world| world.unreadable = None);
+        rig.encrypt(&blob).unwrap();
+    }
 }
 
 #[test]

@@ -159,18 +159,21 @@ impl Trusted {
 
     /// Fails unless each identifier in `params` is this device's.
     pub(super) fn check_ids(&self, params: &Params) -> Result<()> {
+        if !ID_TAGS.iter().any(|&tag| params.has(tag)) {
+            return Ok(());
+        }
+        let ids = self.device_ids()?;
         for param in params.0.iter().filter(|param| ID_TAGS.contains(&param.tag)) {
-            let ids = self.device_ids()?;
             let ours = match param.tag {
-                Tag::ATTESTATION_ID_BRAND => vec![ids.brand],
-                Tag::ATTESTATION_ID_DEVICE => vec![ids.device],
-                Tag::ATTESTATION_ID_PRODUCT => vec![ids.product],
-                Tag::ATTESTATION_ID_SERIAL => vec![ids.serial],
-                Tag::ATTESTATION_ID_MEID => vec![ids.meid],
-                Tag::ATTESTATION_ID_MANUFACTURER => vec![ids.manufacturer],
-                Tag::ATTESTATION_ID_MODEL => vec![ids.model],
+                Tag::ATTESTATION_ID_BRAND => vec![&ids.brand],
+                Tag::ATTESTATION_ID_DEVICE => vec![&ids.device],
+                Tag::ATTESTATION_ID_PRODUCT => vec![&ids.product],
+                Tag::ATTESTATION_ID_SERIAL => vec![&ids.serial],
+                Tag::ATTESTATION_ID_MEID => vec![&ids.meid],
+                Tag::ATTESTATION_ID_MANUFACTURER => vec![&ids.manufacturer],
+                Tag::ATTESTATION_ID_MODEL => vec![&ids.model],
                 // Android's order of the radios need not be the factory's.
-                _ => vec![ids.imei, ids.imei2],
+                _ => vec![&ids.imei, &ids.imei2],
             };
             let matches = matches!(&param.value, Value::Bytes(id)
                 if !id.is_empty() && ours.iter().any(|our| self.device.crypto.equal(our, id)));

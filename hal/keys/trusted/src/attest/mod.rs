@@ -115,7 +115,7 @@ impl Trusted {
     }
 
     /// Returns the chain, leaf first.
-    pub(crate) fn certify(&self, plan: Plan, key: &Key, keystores: &Params) -> Result<Vec<Bytes>> {
+    pub(crate) fn certify(&self, plan: &Plan, key: &Key, keystores: &Params) -> Result<Vec<Bytes>> {
         let (kind, private) = key.private()?;
         let default_subject = x509::name("Android Keystore Key");
         let subject = plan.params.bytes(Tag::CERTIFICATE_SUBJECT).unwrap_or(&default_subject);
@@ -134,20 +134,20 @@ impl Trusted {
             extensions,
         };
         let crypto = &*self.device.crypto;
-        let (leaf, mut chain) = match plan.issuer {
+        let (leaf, mut chain) = match &plan.issuer {
             Issuer::Itself => {
                 let signs = usage & (x509::DIGITAL_SIGNATURE | x509::KEY_CERT_SIGN) != 0;
                 (template.sign(crypto, subject, kind, signs.then_some(private))?, Vec::new())
             }
             Issuer::Caller(signer, name) => {
                 let (kind, signer) = signer.private()?;
-                (template.sign(crypto, &name, kind, Some(signer))?, Vec::new())
+                (template.sign(crypto, name, kind, Some(signer))?, Vec::new())
             }
             Issuer::Device(kind, signer, chain) => {
                 let own = chain.first().and_then(|own| der::Certificate::parse(own).ok());
                 let name =
                     need!(own, STORE_DAMAGED, "the attestation key has no certificate").subject;
-                (template.sign(crypto, name, kind, Some(&*signer))?, chain)
+                (template.sign(crypto, name, *kind, Some(&**signer))?, chain.clone())
             }
         };
         chain.insert(0, leaf);

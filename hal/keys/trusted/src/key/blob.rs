@@ -139,10 +139,9 @@ impl Trusted {
     pub(crate) fn delete_all_keys(&mut self) -> Result<()> {
         self.abort_all()?;
         self.keys = Keys { sealing_key: None, loaded: Default::default(), slots: self.keys.slots };
-        // This one write kills every key; the slots are then only litter.
-        new_reset_secret(&self.device)?;
-        self.device.remove_all(slot::PREFIX)?;
-        self.keys.slots = 0;
-        Ok(())
+        // This one write kills every key. If the store is full, removing the slots makes room for it.
+        let reset = new_reset_secret(&self.device);
+        self.device.remove_all(slot::PREFIX, &mut self.keys.slots)?;
+        reset.or_else(|_| new_reset_secret(&self.device))
     }
 }

@@ -2,14 +2,15 @@
 
 use super::describe::{self, Enforcer};
 use super::{Header, Key};
+use crate::attest::Plan;
 use crate::boot::VERSION_TAGS;
 use crate::crypto::KeyKind;
 use crate::{Result, Trusted};
 use alloc::vec;
 use alloc::vec::Vec;
 use ferrohal_keys_wire::{
-    Algorithm, AttestKey, Bytes, Characteristics, CreatedKey, Curve, KeyFormat, Origin, Params,
-    SecurityLevel, Tag, Value,
+    Algorithm, AttestKey, Bytes, Characteristics, CreatedKey, Curve, ErrorCode, KeyFormat, Origin,
+    Params, SecurityLevel, Tag, Value,
 };
 
 /// Adds what the material shows to the description, which must not say otherwise.
@@ -136,9 +137,14 @@ impl Trusted {
     }
 
     /// Splits a description into the header, which this side enforces, and Keystore's share.
-    fn authorizations(&self, params: &Params, origin: Origin) -> Result<(Header, Params)> {
+    fn authorizations(
+        &self,
+        params: &Params,
+        origin: Origin,
+        slot_available: bool,
+    ) -> Result<(Header, Params)> {
         let resists = params.has(Tag::ROLLBACK_RESISTANCE);
-        let has_slot = (resists || params.has(Tag::USAGE_COUNT_LIMIT)) && self.slot_available();
+        let has_slot = (resists || params.has(Tag::USAGE_COUNT_LIMIT)) && slot_available;
         require!(
             has_slot || !resists,
             ROLLBACK_RESISTANCE_UNAVAILABLE,
@@ -172,14 +178,32 @@ impl Trusted {
         attest_key: Option<AttestKey>,
         material: impl FnOnce(&Self) -> Result<Bytes>,
     ) -> Result<CreatedKey> {
-        let (header, keystores) = self.authorizations(params, origin)?;
+        let (header, keystores) = self.authorizations(params, origin, self.slot_available())?;
         let plan = match describe::asymmetric_kind(params) {
             Some(_) => Some(self.plan_certificate(params, attest_key)?),
             None => None,
         };
         let key = Key::new(&self.device, header, material(self)?)?;
+        match self.issue(&key, keystores, params, plan.as_ref()) {
+            Err(error) if key.header.has_slot && error.code == ErrorCode::STORE_UNAVAILABLE => {
+                log::error!("the key gets no slot: {error}");
+                let (header, keystores) = self.authorizations(params, origin, false)?;
+                self.issue(&Key { header, ..key }, keystores, params, plan.as_ref())
+            }
+            issued => issued,
+        }
+    }
+
+    /// Certifies and seals a key. Its slot is stored last, so that a refusal leaves none behind.
+    fn issue(
+        &mut self,
+        key: &Key,
+        keystores: Params,
+        request: &Params,
+        plan: Option<&Plan>,
+    ) -> Result<CreatedKey> {
         let chain = match plan {
-            Some(plan) => self.certify(plan, &key, &keystores)?,
+            Some(plan) => self.certify(plan, key, &keystores)?,
             None => Vec::new(),
         };
         let security_level = self.device.security_level;
@@ -191,8 +215,10 @@ impl Trusted {
                 params: keystores,
             });
         }
-        let slot_secret = self.create_slot(&key.header)?;
-        let blob = self.seal_key(key.header, &key.material, params.into(), &slot_secret)?;
+        let slot_secret = self.new_slot_secret(&key.header)?;
+        let blob =
+            self.seal_key(key.header.clone(), &key.material, request.into(), &slot_secret)?;
+        self.create_slot(&key.header, slot_secret)?;
         Ok(CreatedKey {
             blob,
             characteristics,

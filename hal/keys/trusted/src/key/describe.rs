@@ -171,20 +171,6 @@ fn check_min_mac(params: &Params, allowed: RangeInclusive<u32>) -> Result<()> {
     Ok(())
 }
 
-/// Returns the bytes of MAC that an operation asks for, out of `full`.
-pub fn check_mac_length(key: &Params, args: &Params, full: usize) -> Result<usize> {
-    let bits = need!(args.int(Tag::MAC_LENGTH), MISSING_MAC_LENGTH, "the operation makes a MAC");
-    let bytes = bits as usize / 8;
-    require!(
-        bits % 8 == 0 && bytes <= full,
-        UNSUPPORTED_MAC_LENGTH,
-        "{bits} bits is not up to {full} whole bytes"
-    );
-    let least = key.int(Tag::MIN_MAC_LENGTH).unwrap_or(u32::MAX);
-    require!(bits >= least, INVALID_MAC_LENGTH, "{bits} bits is below the key's {least}");
-    Ok(bytes)
-}
-
 /// Checks what generation asks of an RSA key beyond what import does: what BoringSSL can make.
 pub fn check_new_rsa(params: &Params) -> Result<()> {
     let bits = params.int(Tag::KEY_SIZE).unwrap_or(0);

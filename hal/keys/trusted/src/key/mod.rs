@@ -7,9 +7,8 @@ mod describe;
 mod slot;
 mod wrapped;
 
-pub use describe::check_mac_length;
-
 use crate::crypto::{KeyKind, PrivateKey};
+use crate::store::count_records;
 use crate::{Device, Result, RootUse};
 use alloc::boxed::Box;
 use alloc::collections::VecDeque;
@@ -74,7 +73,7 @@ pub struct Keys {
 
 impl Keys {
     pub fn new(records: &[String]) -> Self {
-        let slots = records.iter().filter(|name| name.starts_with(slot::PREFIX)).count();
+        let slots = count_records(records, slot::PREFIX);
         Self { sealing_key: None, loaded: VecDeque::new(), slots }
     }
 

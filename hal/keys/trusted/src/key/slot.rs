@@ -49,18 +49,24 @@ impl Trusted {
         Ok(())
     }
 
-    pub(super) fn create_slot(&mut self, header: &Header) -> Result<Bytes> {
-        if !header.has_slot {
-            return Ok(Bytes::default());
+    pub(super) fn new_slot_secret(&self, header: &Header) -> Result<Bytes> {
+        if header.has_slot {
+            self.device.random_bytes(32)
+        } else {
+            Ok(Bytes::default())
         }
-        let secret = self.device.random_bytes(32)?;
-        let slot = Slot {
-            uses_left: header.params.int(Tag::USAGE_COUNT_LIMIT),
-            secrets: vec![(header.versions().into(), secret.clone())],
-        };
-        self.device.save(&name(header), &slot)?;
-        self.keys.slots += 1;
-        Ok(secret)
+    }
+
+    pub(super) fn create_slot(&mut self, header: &Header, secret: Bytes) -> Result<()> {
+        if header.has_slot {
+            let slot = Slot {
+                uses_left: header.params.int(Tag::USAGE_COUNT_LIMIT),
+                secrets: vec![(header.versions().into(), secret)],
+            };
+            self.device.save(&name(header), &slot)?;
+            self.keys.slots += 1;
+        }
+        Ok(())
     }
 
     pub(super) fn slot_secret(&self, header: &Header) -> Result<Bytes> {
@@ -81,7 +87,7 @@ impl Trusted {
             let oldest = slot.secrets.iter().position(|(of, _)| *of != old.versions());
             slot.secrets.remove(oldest.unwrap_or(0));
         }
-        let secret = self.device.random_bytes(32)?;
+        let secret = self.new_slot_secret(new)?;
         slot.secrets.push((new.versions().into(), secret.clone()));
         self.device.save(&name(old), &slot).map(|()| secret)
     }

@@ -1,7 +1,8 @@
 //! AES and 3DES.
 
+use super::mac::check_mac_length;
 use crate::crypto::{Cipher, CipherSpec, GCM_NONCE, GCM_TAG};
-use crate::key::{check_mac_length, Key};
+use crate::key::Key;
 use crate::{Device, Result};
 use alloc::boxed::Box;
 use ferrohal_keys_wire::{Algorithm, BlockMode, Bytes, Padding, Params, Purpose, Tag};

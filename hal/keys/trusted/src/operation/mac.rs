@@ -1,7 +1,7 @@
-//! HMAC.
+//! HMAC, and the length of any MAC.
 
 use crate::crypto::{Accumulator, Crypto};
-use crate::key::{check_mac_length, Key};
+use crate::key::Key;
 use crate::{Device, Result};
 use alloc::boxed::Box;
 use ferrohal_keys_wire::{Bytes, Digest, Params, Purpose, Tag};
@@ -15,6 +15,20 @@ pub struct MacWork {
 enum Goal {
     Sign { len: usize },
     Verify { min_len: usize },
+}
+
+/// Returns the bytes of MAC that an operation asks for, out of `full`.
+pub fn check_mac_length(key: &Params, args: &Params, full: usize) -> Result<usize> {
+    let bits = need!(args.int(Tag::MAC_LENGTH), MISSING_MAC_LENGTH, "the operation makes a MAC");
+    let bytes = bits as usize / 8;
+    require!(
+        bits % 8 == 0 && bytes <= full,
+        UNSUPPORTED_MAC_LENGTH,
+        "{bits} bits is not up to {full} whole bytes"
+    );
+    let least = key.int(Tag::MIN_MAC_LENGTH).unwrap_or(u32::MAX);
+    require!(bits >= least, INVALID_MAC_LENGTH, "{bits} bits is below the key's {least}");
+    Ok(bytes)
 }
 
 pub fn begin(device: &Device, key: &Key, purpose: Purpose, args: &Params) -> Result<MacWork> {
