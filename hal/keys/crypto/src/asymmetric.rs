@@ -1,12 +1,15 @@
 //! RSA, the NIST curves and curve 25519.
 
 use crate::{unusable, OrRefuse};
+use ferrohal_keys_der::{
+    self as der, Invalid, Reader, BIT_STRING, INTEGER, OCTET_STRING, SEQUENCE,
+};
 use ferrohal_keys_trusted::crypto::{Decryption, KeyKind, PrivateKey, Signing};
 use ferrohal_keys_trusted::{Error, Result};
 use ferrohal_keys_wire::{Bytes, Curve, Digest, ErrorCode};
-use openssl::bn::BigNum;
+use openssl::bn::{BigNum, BigNumContext};
 use openssl::derive::Deriver;
-use openssl::ec::{EcGroup, EcKey};
+use openssl::ec::{EcGroup, EcKey, EcPoint};
 use openssl::ecdsa::EcdsaSig;
 use openssl::error::ErrorStack;
 use openssl::md::{Md, MdRef};
@@ -15,6 +18,7 @@ use openssl::pkey::{Id, PKey, Private};
 use openssl::pkey_ctx::PkeyCtx;
 use openssl::rsa::{Padding, Rsa};
 use openssl::sign::{RsaPssSaltlen, Signer};
+use std::sync::OnceLock;
 
 /// Checking a larger key would hold up every other caller for seconds.
 const MAX_RSA_BITS: i32 = 4096;
@@ -28,10 +32,35 @@ const CURVES: [(Curve, Nid); 4] = [
 
 type Library<T> = std::result::Result<T, ErrorStack>;
 
-fn group(curve: Curve) -> Result<EcGroup> {
-    let (_, nid) =
-        CURVES.iter().find(|(known, _)| *known == curve).ok_or_else(|| unusable(curve))?;
-    EcGroup::from_curve_name(*nid).or_fault()
+/// Setting a curve up costs half a signature, so each is set up once.
+fn group(curve: Curve) -> Result<&'static EcGroup> {
+    static GROUPS: OnceLock<[Library<EcGroup>; CURVES.len()]> = OnceLock::new();
+    let groups = GROUPS.get_or_init(|| CURVES.map(|(_, nid)| EcGroup::from_curve_name(nid)));
+    let index = CURVES.iter().position(|(known, _)| *known == curve);
+    groups[index.ok_or_else(|| unusable(curve))?].as_ref().map_err(Clone::clone).or_fault()
+}
+
+/// The scalar and the public point of an `ECPrivateKey`.
+fn ec_parts(material: &[u8]) -> std::result::Result<(&[u8], &[u8]), Invalid> {
+    let mut fields = Reader::inside(material, SEQUENCE)?;
+    let _version = fields.content(INTEGER)?;
+    let scalar = fields.content(OCTET_STRING)?;
+    let _curve = fields.explicit()?;
+    let point = fields.explicit()?.1.content(BIT_STRING)?.strip_prefix(&[0]);
+    Ok((scalar, point.ok_or(Invalid)?))
+}
+
+/// The library's own parser would set the curve up anew.
+fn load_ec(curve: Curve, material: &[u8]) -> Result<EcKey<Private>> {
+    let group = group(curve)?;
+    let (scalar, point) = ec_parts(material).map_err(unusable)?;
+    let point = BigNumContext::new()
+        .and_then(|mut context| EcPoint::from_bytes(group, point, &mut context))
+        .or_fault()?;
+    let mut scalar = BigNum::from_slice(scalar).or_fault()?;
+    let key = EcKey::from_private_components(group, &scalar, &point);
+    scalar.clear();
+    key.or_fault()
 }
 
 fn md(digest: Digest) -> Result<&'static MdRef> {
@@ -43,7 +72,7 @@ pub fn generate(kind: KeyKind) -> Result<Bytes> {
         KeyKind::Rsa { bits, exponent } => BigNum::from_slice(&exponent.to_be_bytes())
             .and_then(|exponent| Rsa::generate_with_e(bits, &exponent)?.private_key_to_der()),
         KeyKind::Ec(curve) => {
-            EcKey::generate(&*group(curve)?).and_then(|key| key.private_key_to_der())
+            EcKey::generate(group(curve)?).and_then(|key| key.private_key_to_der())
         }
         KeyKind::Ed25519 => PKey::generate_ed25519().and_then(|key| key.raw_private_key()),
         KeyKind::X25519 => PKey::generate_x25519().and_then(|key| key.raw_private_key()),
@@ -89,7 +118,7 @@ fn import_ec(key: EcKey<Private>) -> Result<(KeyKind, Library<Vec<u8>>)> {
     key.check_key().or_refuse(ErrorCode::INVALID_ARGUMENT)?;
     // A key remembers how it was encoded. Rebuilding it gives the one form that blobs hold.
     let rebuilt =
-        EcKey::from_private_components(&*group(*curve)?, key.private_key(), key.public_key());
+        EcKey::from_private_components(group(*curve)?, key.private_key(), key.public_key());
     Ok((KeyKind::Ec(*curve), rebuilt.and_then(|key| key.private_key_to_der())))
 }
 
@@ -102,9 +131,7 @@ pub enum Loaded {
 impl Loaded {
     pub fn new(kind: KeyKind, material: &[u8]) -> Result<Self> {
         let key = match kind {
-            KeyKind::Ec(_) => {
-                return EcKey::private_key_from_der(material).map(Self::Ec).or_fault()
-            }
+            KeyKind::Ec(curve) => return load_ec(curve, material).map(Self::Ec),
             KeyKind::Rsa { .. } => Rsa::private_key_from_der(material).and_then(PKey::from_rsa),
             KeyKind::Ed25519 => PKey::private_key_from_raw_bytes(material, Id::ED25519),
             KeyKind::X25519 => PKey::private_key_from_raw_bytes(material, Id::X25519),
@@ -174,9 +201,11 @@ impl PrivateKey for Loaded {
 
     fn sign(&self, scheme: Signing, input: &[u8]) -> Result<Bytes> {
         match (self, scheme) {
-            (Self::Ec(key), Signing::Ecdsa) => {
-                EcdsaSig::sign(input, key).and_then(|s| s.to_der()).map(Bytes::from)
-            }
+            // The library's own encoder would add a thirtieth to the cost.
+            (Self::Ec(key), Signing::Ecdsa) => EcdsaSig::sign(input, key).map(|signature| {
+                der::sequence(&[signature.r(), signature.s()].map(|n| der::unsigned(&n.to_vec())))
+                    .into()
+            }),
             (Self::Other(key), Signing::Ed25519) => {
                 output(key.size(), |out| Signer::new_without_digest(key)?.sign_oneshot(out, input))
             }

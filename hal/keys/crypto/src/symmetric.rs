@@ -79,18 +79,19 @@ impl Cipher for Stream {
         self.context.cipher_update(aad, None).map(drop).or_fault()
     }
 
-    fn update(&mut self, mut input: Bytes) -> Result<Bytes> {
-        let len = input.len();
-        if len == 0 {
-            return Ok(input);
+    fn update(&mut self, input: Bytes) -> Result<Bytes> {
+        let mut output = Bytes::default();
+        self.update_into(&input, &mut output).map(|()| output)
+    }
+
+    fn update_into(&mut self, input: &[u8], output: &mut Bytes) -> Result<()> {
+        if !input.is_empty() {
+            let start = output.len();
+            let room = output.grow(input.len() + BLOCK);
+            let len = self.context.cipher_update(input, Some(room)).or_fault()?;
+            output.truncate(start + len);
         }
-        if matches!(self.spec.mode, BlockMode::Ctr | BlockMode::Gcm) {
-            return self.context.cipher_update_inplace(&mut input, len).map(|_| input).or_fault();
-        }
-        let mut output = Bytes::zeroed(len + BLOCK);
-        let len = self.context.cipher_update(&input, Some(&mut output)).or_fault()?;
-        output.truncate(len);
-        Ok(output)
+        Ok(())
     }
 
     fn finish(mut self: Box<Self>, tag: &mut [u8]) -> Result<Bytes> {

@@ -101,6 +101,10 @@ pub trait Cipher: Send {
     fn update_aad(&mut self, aad: &[u8]) -> Result<()>;
     /// Returns all the output that `input` completes, if it likes in the same buffer.
     fn update(&mut self, input: Bytes) -> Result<Bytes>;
+    /// Appends that output to `output`. A port that writes it there itself saves a copy.
+    fn update_into(&mut self, input: &[u8], output: &mut Bytes) -> Result<()> {
+        self.update(input.into()).map(|more| output.extend(&more))
+    }
     /// Returns the last output. GCM encryption fills `tag`, and GCM decryption checks it.
     fn finish(self: Box<Self>, tag: &mut [u8]) -> Result<Bytes>;
 }

@@ -54,6 +54,12 @@ impl Trusted {
     fn answer(&mut self, request: &[u8]) -> Result<Bytes> {
         require!(request.len() <= MAX_MESSAGE, INVALID_INPUT_LENGTH, "the request is too long");
         let (code, fields) = need!(split_request(request).ok(), ENCODING_ERROR, "not a request");
+        if code == Update::CODE {
+            let (handle, input, token) =
+                need!(Update::borrow(fields).ok(), ENCODING_ERROR, "malformed Update");
+            let update = |output: &mut _| self.update(handle, input, token.as_ref(), output);
+            return Update::reply(input.len(), update).inspect_err(|e| log_refusal("Update", e));
+        }
         answer! { code, fields;
             GetHardwareInfo {} => Ok((self.hardware_info(),)),
             AddRngEntropy { data } => self.add_entropy(&data),
@@ -74,11 +80,9 @@ impl Trusted {
                 one(self.key_characteristics(&blob, &app_id, &app_data)),
             UpdateAad { handle, input, auth_token, .. } =>
                 self.update_aad(handle, &input, auth_token.as_ref()),
-            Update { handle, input, auth_token, .. } =>
-                one(self.update(handle, input, auth_token.as_ref())),
             Finish { handle, input, signature, auth_token, confirmation_token, .. } => one(self.finish(
                 handle,
-                input.unwrap_or_default(),
+                &input.unwrap_or_default(),
                 &signature.unwrap_or_default(),
                 auth_token.as_ref(),
                 &confirmation_token.unwrap_or_default(),

@@ -28,6 +28,7 @@ pub use device::{Clock, Device, Random, RootKey, RootUse, Storage};
 pub use error::{Error, Result};
 
 use alloc::collections::BTreeMap;
+use alloc::vec::Vec;
 use ferrohal_keys_wire::Bytes;
 
 /// One device's keys, passwords and operations.
@@ -40,6 +41,7 @@ pub struct Trusted {
     /// How many users have a password.
     users: usize,
     operations: BTreeMap<i64, operation::Operation>,
+    spare_handles: Vec<i64>,
     /// The pieces of factory data received so far.
     provisioning: Bytes,
 }
@@ -68,6 +70,7 @@ impl Trusted {
             users: store::count_records(&names, gatekeeper::PREFIX),
             device,
             operations: BTreeMap::new(),
+            spare_handles: Vec::new(),
             provisioning: Bytes::default(),
         };
         trusted.save_boot();

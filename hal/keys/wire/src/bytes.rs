@@ -16,16 +16,29 @@ impl Bytes {
         Self(alloc::vec![0; len])
     }
 
-    /// Appends `more`, leaving no copy behind if the buffer has to move.
-    pub fn extend(&mut self, more: &[u8]) {
-        if more.len() > self.0.capacity() - self.0.len() {
+    /// Makes room for `more` bytes, leaving no copy behind if the buffer has to move.
+    fn reserve(&mut self, more: usize) {
+        if more > self.0.capacity() - self.0.len() {
             // The slack takes the few small fields that follow a large one.
-            let needed = self.0.len().saturating_add(more.len()).saturating_add(256);
+            let needed = self.0.len().saturating_add(more).saturating_add(256);
             let mut larger = Vec::with_capacity(needed.max(self.0.len().saturating_mul(2)));
             larger.extend_from_slice(&self.0);
             *self = Self(larger);
         }
+    }
+
+    /// Appends `more`.
+    pub fn extend(&mut self, more: &[u8]) {
+        self.reserve(more.len());
         self.0.extend_from_slice(more);
+    }
+
+    /// Appends `len` zeros, and returns them to be overwritten.
+    pub fn grow(&mut self, len: usize) -> &mut [u8] {
+        let start = self.0.len();
+        self.reserve(len);
+        self.0.resize(start + len, 0);
+        &mut self.0[start..]
     }
 
     /// Wipes and drops everything after the first `len` bytes.

@@ -59,8 +59,10 @@ fn width(argument: u64) -> usize {
 fn write_head(out: &mut Bytes, major: u8, argument: u64) {
     let width = width(argument);
     let info = if width == 0 { argument as u8 } else { 24 + width.ilog2() as u8 };
-    out.extend(&[major << 5 | info]);
-    out.extend(&argument.to_be_bytes()[8 - width..]);
+    let mut head = [0; 9];
+    head[1..].copy_from_slice(&argument.to_be_bytes());
+    head[8 - width] = major << 5 | info;
+    out.extend(&head[8 - width..]);
 }
 
 fn take<'a>(input: &mut &'a [u8], len: usize) -> Result<&'a [u8], Malformed> {
@@ -98,6 +100,16 @@ fn read_string<'a>(input: &mut &'a [u8], major: u8) -> Result<&'a [u8], Malforme
 fn write_string(out: &mut Bytes, major: u8, bytes: &[u8]) {
     write_head(out, major, bytes.len() as u64);
     out.extend(bytes);
+}
+
+/// Takes a byte string, without copying it.
+pub(crate) fn borrow_bytes<'a>(input: &mut &'a [u8]) -> Result<&'a [u8], Malformed> {
+    read_string(input, BYTES)
+}
+
+/// Starts a byte string of `len` bytes.
+pub(crate) fn start_bytes(out: &mut Bytes, len: usize) {
+    write_head(out, BYTES, len as u64);
 }
 
 /// Starts an array of `len` elements.

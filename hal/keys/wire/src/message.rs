@@ -158,6 +158,35 @@ requests! {
     0x84 SetHalVersion { version: u32 } -> ();
 }
 
+/// Bulk data passes through here, where each copy, with its wiping, adds an eighth to AES's cost.
+impl Update {
+    /// Reads the handle, the input and the auth token, and leaves the input where it lies.
+    pub fn borrow(mut fields: &[u8]) -> Result<(i64, &[u8], Option<AuthToken>), Malformed> {
+        cbor::read_array(&mut fields, 4)?;
+        let (handle, input) = (i64::read(&mut fields)?, cbor::borrow_bytes(&mut fields)?);
+        let auth_token = Cbor::read(&mut fields)?;
+        Option::<TimestampToken>::decode(fields).map(|_| (handle, input, auth_token))
+    }
+
+    /// Returns the reply whose output `append` appends. It is copied only if it is not of the
+    /// `expected` length.
+    pub fn reply<E>(
+        expected: usize,
+        append: impl FnOnce(&mut Bytes) -> Result<(), E>,
+    ) -> Result<Bytes, E> {
+        let mut reply = success::<Self>((Bytes::default(),));
+        // The last byte is the head of the empty output.
+        reply.truncate(reply.len() - 1);
+        cbor::start_bytes(&mut reply, expected);
+        let start = reply.len();
+        append(&mut reply)?;
+        Ok(match &reply[start..] {
+            output if output.len() == expected => reply,
+            output => success::<Self>((output.into(),)),
+        })
+    }
+}
+
 // Ferrohal's own. The reference application answers each with ENCODING_ERROR.
 requests! {
     /// Asks for the nonce back, which finds the end of a dead HAL's replies in the stream.

@@ -36,6 +36,22 @@ fn replies_have_the_reference_layout() {
 }
 
 #[test]
+fn an_update_in_place_has_the_bytes_of_one_that_is_copied() {
+    let update = Update { handle: -9, input: "in".into(), auth_token: None, timestamp_token: None };
+    let mut fields = update.encode();
+    assert_eq!(Update::borrow(&fields), Ok((-9, &b"in"[..], None)));
+    fields.extend(&[0]);
+    assert_eq!(Update::borrow(&fields), Err(Malformed));
+    for (expected, len) in [(0, 0), (300, 300), (300, 0), (23, 24), (256, 255)] {
+        let reply = Update::reply(expected, |output| {
+            output.grow(len).fill(7);
+            Ok::<_, ()>(())
+        });
+        assert_eq!(reply, Ok(success::<Update>((vec![7; len].into(),))));
+    }
+}
+
+#[test]
 fn integers_agree_with_ciborium_at_every_width() {
     for value in (0..63).flat_map(|bit| [1i64 << bit, (1 << bit) - 1]).flat_map(|v| [v, !v]) {
         let mut expected = Vec::new();

@@ -219,6 +219,28 @@ fn ciphers_and_macs_agree_a_byte_at_a_time() {
 }
 
 #[test]
+fn gcm_finds_its_tag_wherever_the_input_is_cut() {
+    let (mut rig, mut tag) = (Rig::new(), [0; 12]);
+    let args = (Params::default().with(Tag::BLOCK_MODE, BlockMode::Gcm))
+        .with(Tag::PADDING, Padding::None)
+        .with(Tag::NONCE, &[2; 12][..])
+        .with(Tag::MAC_LENGTH, 96);
+    let key = both_ways(args.clone()).with(Tag::ALGORITHM, Algorithm::Aes);
+    let blob =
+        rig.import(key.with(Tag::MIN_MAC_LENGTH, 96), KeyFormat::Raw, &[1; 16]).unwrap().blob;
+    let gcm = openssl::symm::Cipher::aes_128_gcm();
+    let body = openssl::symm::encrypt_aead(gcm, &[1; 16], Some(&[2; 12]), &[], MESSAGE, &mut tag);
+    let sealed = [&body.unwrap()[..], &tag].concat();
+    for piece in 1..=sealed.len() {
+        let handle = rig.begin(Purpose::Decrypt, &blob, args.clone()).unwrap().handle;
+        let outputs =
+            sealed.chunks(piece).map(|input| rig.update(handle, input).unwrap().into_vec());
+        assert_eq!(outputs.collect::<Vec<_>>().concat(), MESSAGE);
+        assert_eq!(rig.finish(handle, b""), Ok(Bytes::default()));
+    }
+}
+
+#[test]
 fn a_wrapped_key_is_unwrapped_and_bound_to_the_users_secure_ids() {
     let (mut rig, folder) = (Rig::new(), Folder::new());
     let args = sha256().with(Tag::PADDING, Padding::Oaep);

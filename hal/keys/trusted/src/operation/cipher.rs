@@ -94,17 +94,18 @@ impl CipherWork {
         self.cipher.update_aad(aad)
     }
 
-    pub fn update(&mut self, input: Bytes) -> Result<Bytes> {
+    pub fn update(&mut self, input: &[u8], output: &mut Bytes) -> Result<()> {
         self.consumed = self.consumed.wrapping_add(input.len() as u64);
         if self.spec.encrypt || self.tag_len == 0 {
-            return self.cipher.update(input);
+            return self.cipher.update_into(input, output);
         }
-        let mut ready = core::mem::take(&mut self.held);
-        ready.extend(&input);
-        let len = ready.len().saturating_sub(self.tag_len);
-        self.held = ready[len..].into();
-        ready.truncate(len);
-        self.cipher.update(ready)
+        let ready = (self.held.len() + input.len()).saturating_sub(self.tag_len);
+        let (held_ready, held_rest) = self.held.split_at(ready.min(self.held.len()));
+        let (input_ready, input_rest) = input.split_at(ready - held_ready.len());
+        self.cipher.update_into(held_ready, output)?;
+        self.cipher.update_into(input_ready, output)?;
+        self.held = [held_rest, input_rest].concat().into();
+        Ok(())
     }
 
     pub fn finish(mut self) -> Result<Bytes> {

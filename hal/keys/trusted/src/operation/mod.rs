@@ -15,6 +15,8 @@ use alloc::sync::Arc;
 use ferrohal_keys_wire::{Algorithm, AuthToken, Begun, Bytes, Digest, Params, Purpose, Tag};
 
 const MAX_OPERATIONS: usize = 64;
+/// The generator costs as much for one handle as for this many.
+const HANDLES_AT_ONCE: usize = 32;
 const CONFIRMATION_LABEL: &[u8] = b"confirmation token";
 
 pub struct Operation {
@@ -31,16 +33,15 @@ enum Work {
 }
 
 impl Operation {
-    fn update(&mut self, input: Bytes) -> Result<Bytes> {
+    fn update(&mut self, input: &[u8], output: &mut Bytes) -> Result<()> {
         if let Some(confirmation) = &mut self.confirmation {
-            confirmation.update(&input)?;
+            confirmation.update(input)?;
         }
         match &mut self.work {
-            Work::Cipher(work) => return work.update(input),
-            Work::Private(work) => work.update(&input)?,
-            Work::Mac(work) => work.update(&input)?,
+            Work::Cipher(work) => work.update(input, output),
+            Work::Private(work) => work.update(input),
+            Work::Mac(work) => work.update(input),
         }
-        Ok(Bytes::default())
     }
 }
 
@@ -56,6 +57,21 @@ fn can(algorithm: Algorithm, purpose: Purpose) -> bool {
 }
 
 impl Trusted {
+    /// A handle is also its operation's challenge, so it is random, and not 0.
+    fn new_handle(&mut self) -> Result<i64> {
+        loop {
+            match self.spare_handles.pop() {
+                Some(0) => {}
+                Some(handle) => return Ok(handle),
+                None => {
+                    let bytes = self.device.random_bytes(8 * HANDLES_AT_ONCE)?;
+                    let handles = bytes.chunks(8).filter_map(|handle| handle.try_into().ok());
+                    self.spare_handles = handles.map(i64::from_le_bytes).collect();
+                }
+            }
+        }
+    }
+
     pub(crate) fn begin(
         &mut self,
         purpose: Purpose,
@@ -90,7 +106,7 @@ impl Trusted {
                 .insert(device.crypto.hmac(Digest::Sha256, &self.boot.token_key)?)
                 .update(CONFIRMATION_LABEL)?;
         }
-        let handle = device.random_id()?;
+        let handle = self.new_handle()?;
         self.count_use_this_boot(&key)?;
         self.operations.insert(handle, Operation { key, work, confirmation });
         Ok(Begun { challenge: handle, params, handle })
@@ -127,25 +143,27 @@ impl Trusted {
     pub(crate) fn update(
         &mut self,
         handle: i64,
-        input: Bytes,
+        input: &[u8],
         token: Option<&AuthToken>,
-    ) -> Result<Bytes> {
+        output: &mut Bytes,
+    ) -> Result<()> {
         let mut operation = self.take_authorized(handle, token)?;
-        let output = operation.update(input)?;
+        operation.update(input, output)?;
         self.operations.insert(handle, operation);
-        Ok(output)
+        Ok(())
     }
 
     pub(crate) fn finish(
         &mut self,
         handle: i64,
-        input: Bytes,
+        input: &[u8],
         signature: &[u8],
         token: Option<&AuthToken>,
         confirmation_token: &[u8],
     ) -> Result<Bytes> {
         let mut operation = self.take_authorized(handle, token)?;
-        let mut output = operation.update(input)?;
+        let mut output = Bytes::default();
+        operation.update(input, &mut output)?;
         let crypto = &*self.device.crypto;
         if let Some(expected) = operation.confirmation {
             let confirmed = crypto.equal(&expected.finish()?, confirmation_token);
