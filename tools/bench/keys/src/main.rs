@@ -3,138 +3,74 @@
 //! Our time runs from each request's bytes to its reply's, and the wiping of those. A `cold` row
 //! uses a key that has application data, and so is unsealed and loaded at every `begin`.
 
-#![forbid(unsafe_code)]
+mod ours;
+mod scale;
 
-use anyhow::{anyhow, ensure, Result};
+use anyhow::{ensure, Result};
 use ferrohal_bench::{compare, is_on_board, microseconds, report, rerun_on_board, resident_mib};
-use ferrohal_keys_trusted::Trusted;
-use ferrohal_keys_wire::message::{
-    Begin, Finish, ImportKey, Request, SetHalInfo, Update, OPERATION_OVERHEAD,
-};
-use ferrohal_keys_wire::{
-    Algorithm, BlockMode, Bytes, Digest, KeyFormat, Padding, Params, Purpose, Tag, Value,
-};
+use ferrohal_keys_wire::message::Begin;
+use ferrohal_keys_wire::{Algorithm, Digest, Padding, Params, Purpose, Tag};
 use openssl::ec::{EcGroup, EcKey};
 use openssl::nid::Nid;
 use openssl::pkey::{PKey, Private};
 use openssl::pkey_ctx::PkeyCtx;
 use openssl::rsa::Rsa;
 use openssl::{cipher::Cipher, cipher_ctx::CipherCtx, md::Md, sha::sha256};
-use std::hint::black_box;
+use ours::{gcm, Ours};
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
 
 const ROUNDS: usize = 101;
-/// As the virtual board's channel cuts input.
-const PIECE: usize = 32_000 - OPERATION_OVERHEAD;
 const MESSAGE: &[u8] = &[7; 64];
 
-struct Ours {
-    trusted: Trusted,
-    busy: Duration,
+fn signer(key: &PKey<Private>) -> Result<PkeyCtx<Private>> {
+    let mut context = PkeyCtx::new(key)?;
+    context.sign_init()?;
+    context.set_signature_md(Md::sha256())?;
+    Ok(context)
 }
 
-impl Ours {
-    fn call<R: Request>(&mut self, request: R) -> Result<R::Reply> {
-        let message = request.to_message();
-        drop(request);
-        let start = Instant::now();
-        let reply = self.trusted.process(&message);
-        drop(message);
-        self.busy += start.elapsed();
-        let result = R::read_reply(&reply);
-        let start = Instant::now();
-        drop(reply);
-        self.busy += start.elapsed();
-        result.map_err(|e| anyhow!("{e:?}"))?.map_err(|e| anyhow!("{e:?}"))
-    }
-
-    /// The trusted side's mean time for an operation.
-    fn microseconds(&mut self, repeats: u32, begin: &Begin, input: &[u8]) -> Result<f64> {
-        self.busy = Duration::ZERO;
-        (0..repeats).try_for_each(|_| self.run(begin, input))?;
-        Ok(self.busy.as_secs_f64() * 1e6 / f64::from(repeats))
-    }
-
-    /// Imports a key that allows `args`, and returns the request that begins to use it.
-    fn prepare(
-        &mut self,
-        algorithm: Algorithm,
-        purpose: Purpose,
-        args: Params,
-        material: &[u8],
-    ) -> Result<Begin> {
-        let params = (args.clone().with(Tag::ALGORITHM, algorithm).with(Tag::PURPOSE, purpose))
-            .with(Tag::CERTIFICATE_NOT_BEFORE, Value::Date(0))
-            .with(Tag::CERTIFICATE_NOT_AFTER, Value::Date(0));
-        let format = if algorithm == Algorithm::Aes { KeyFormat::Raw } else { KeyFormat::Pkcs8 };
-        let (key,) =
-            self.call(ImportKey { params, format, data: material.into(), attest_key: None })?;
-        Ok(Begin { purpose, blob: key.blob, params: args, auth_token: None })
-    }
-
-    fn run(&mut self, begin: &Begin, input: &[u8]) -> Result<()> {
-        let handle = self.call(begin.clone())?.0.handle;
-        let mut pieces = input.chunks(PIECE).map(Bytes::from);
-        let input = pieces.next_back();
-        for input in pieces {
-            black_box(self.call(Update {
-                handle,
-                input,
-                auth_token: None,
-                timestamp_token: None,
-            })?);
-        }
-        let (signature, auth_token, timestamp_token, confirmation_token) = Default::default();
-        black_box(self.call(Finish {
-            handle,
-            input,
-            signature,
-            auth_token,
-            timestamp_token,
-            confirmation_token,
-        })?);
-        Ok(())
-    }
+fn sign(signer: &mut PkeyCtx<Private>) -> Result<()> {
+    Ok(signer.sign(&sha256(MESSAGE), Some(&mut [0; 256])).map(drop)?)
 }
 
+/// Prints a warm row and a cold one, and returns the request that begins a cold operation.
 fn signing(
     ours: &mut Ours,
     name: &str,
     algorithm: Algorithm,
     key: &PKey<Private>,
     target: f64,
-) -> Result<()> {
-    let mut context = PkeyCtx::new(key)?;
-    context.sign_init()?;
-    context.set_signature_md(Md::sha256())?;
-    let mut signature = vec![0; key.size()];
-    let warm =
-        Params::default().with(Tag::DIGEST, Digest::Sha256).with(Tag::PADDING, Padding::Pkcs1Sign);
-    let cold = warm.clone().with(Tag::APPLICATION_DATA, "data");
-    for (suffix, args) in [("", warm), ("_cold", cold)] {
-        let begin = ours.prepare(algorithm, Purpose::Sign, args, &key.private_key_to_pkcs8()?)?;
+) -> Result<Begin> {
+    let (mut signer, pkcs8) = (signer(key)?, key.private_key_to_pkcs8()?);
+    let mut row = |name: &str, args| -> Result<Begin> {
+        let begin = ours.prepare(algorithm, Purpose::Sign, args, &pkcs8)?;
         let costs = compare(
             ROUNDS,
             || ours.microseconds(4, &begin, MESSAGE),
-            || {
-                microseconds(4, || {
-                    Ok(context.sign(&sha256(MESSAGE), Some(&mut signature)).map(drop)?)
-                })
-            },
+            || microseconds(4, || sign(&mut signer)),
         )?;
-        report(&format!("{name}{suffix}"), costs, "µs", target)?;
-    }
-    Ok(())
+        report(name, costs, "µs", target).map(|()| begin)
+    };
+    let args =
+        Params::default().with(Tag::DIGEST, Digest::Sha256).with(Tag::PADDING, Padding::Pkcs1Sign);
+    row(name, args.clone())?;
+    row(&format!("{name}_cold"), args.with(Tag::APPLICATION_DATA, "data"))
+}
+
+/// `reload` shows how much of `cold` is the library's: its peer loads the key each time too.
+fn rsa(ours: &mut Ours) -> Result<()> {
+    let key = Rsa::generate(2048)?;
+    let der = key.private_key_to_der()?;
+    let cold = signing(ours, "keys.rsa_2048", Algorithm::Rsa, &PKey::from_rsa(key)?, 2.0)?;
+    let reload = || sign(&mut signer(&PKey::from_rsa(Rsa::private_key_from_der(&der)?)?)?);
+    let costs =
+        compare(ROUNDS, || ours.microseconds(1, &cold, MESSAGE), || microseconds(1, reload))?;
+    report("keys.rsa_2048_reload", costs, "µs", 1.1)
 }
 
 fn encryption(ours: &mut Ours) -> Result<()> {
     let (key, input, mut output) = ([1; 32], vec![2; 1 << 20], vec![0; 1 << 20]);
-    let args =
-        (Params::default().with(Tag::BLOCK_MODE, BlockMode::Gcm).with(Tag::PADDING, Padding::None))
-            .with(Tag::MAC_LENGTH, 128)
-            .with(Tag::MIN_MAC_LENGTH, 128);
-    let begin = ours.prepare(Algorithm::Aes, Purpose::Encrypt, args, &key)?;
+    let begin = ours.prepare(Algorithm::Aes, Purpose::Encrypt, gcm(), &key)?;
     let mut context = CipherCtx::new()?;
     context.encrypt_init(Some(Cipher::aes_256_gcm()), Some(&key), None)?;
     let mut bare = || {
@@ -168,27 +104,12 @@ fn main() -> Result<()> {
         return memory();
     }
     let store = tempfile::tempdir()?;
-    let property = |name: &str| name.ends_with("patch").then(|| "2024-09-05".into());
-    let trusted = ferrohal_keys_linux::device(store.path(), true, "bench")
-        .and_then(|device| ferrohal_keys_linux::start(device, &property));
-    let mut ours =
-        Ours { trusted: trusted.map_err(|error| anyhow!("{error}"))?, busy: Duration::ZERO };
-    ours.call(SetHalInfo {
-        os_version: 150000,
-        os_patch_level: 202409,
-        vendor_patch_level: 20240905,
-    })?;
-
+    let mut ours = Ours::start(store.path())?;
     let ec =
         PKey::from_ec_key(EcKey::generate(&*EcGroup::from_curve_name(Nid::X9_62_PRIME256V1)?)?)?;
     signing(&mut ours, "keys.ecdsa_p256", Algorithm::Ec, &ec, 3.0)?;
-    signing(
-        &mut ours,
-        "keys.rsa_2048",
-        Algorithm::Rsa,
-        &PKey::from_rsa(Rsa::generate(2048)?)?,
-        2.0,
-    )?;
+    rsa(&mut ours)?;
     encryption(&mut ours)?;
+    scale::run()?;
     rerun_on_board("keys")
 }
