@@ -15,6 +15,29 @@ fn a_refused_operation_is_taken_once_keystore_has_pruned_one() {
 }
 
 #[test]
+fn a_full_table_of_counts_refuses_only_keys_that_are_not_in_it() {
+    let mut rig = Rig::new();
+    let blobs = [(); 257].map(|()| rig.key(aes_key().with(Tag::MAX_USES_PER_BOOT, 2)));
+    blobs[..256].iter().for_each(|blob| drop(rig.encrypt(blob).unwrap()));
+    assert_eq!(rig.encrypt(&blobs[256]), Err(ErrorCode::TOO_MANY_OPERATIONS));
+    rig.encrypt(&blobs[0]).unwrap();
+}
+
+#[test]
+fn a_33rd_blob_retires_the_oldest_but_never_the_one_that_it_came_from() {
+    let mut rig = Rig::new();
+    let first = rig.key(resistant());
+    let upgraded = [(); 32].map(|()| {
+        rig.reboot(|world| world.versions.vendor_patch_level += 1);
+        rig.upgrade(&first).unwrap()
+    });
+    assert_eq!(
+        [&first, &upgraded[0], &upgraded[1]].map(|blob| rig.upgrade(blob).err()),
+        [None, Some(ErrorCode::INVALID_KEY_BLOB), None]
+    );
+}
+
+#[test]
 fn a_deleted_user_makes_room_for_another() {
     let mut rig = Rig::new();
     let enrol = |rig: &mut Rig, uid| {
