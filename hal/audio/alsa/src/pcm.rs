@@ -105,7 +105,9 @@ impl Pcm {
     /// transfer tells which.
     pub fn wait(&self, limit: Duration) {
         let events = PollFlags::POLLIN | PollFlags::POLLOUT;
-        let limit = PollTimeout::try_from(limit).unwrap_or(PollTimeout::MAX);
+        // Rounded up, or a wait of under a millisecond would spin.
+        let limit =
+            PollTimeout::try_from(limit.as_micros().div_ceil(1000)).unwrap_or(PollTimeout::MAX);
         let _ = poll(&mut [PollFd::new(self.file.as_fd(), events)], limit);
     }
 

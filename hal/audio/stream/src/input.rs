@@ -4,27 +4,21 @@ use std::sync::Arc;
 
 use ferrohal_audio_convert::Spec;
 
-use crate::card::frames_in;
-use crate::position::Tracker;
+use crate::card::{frames_in, time_of};
+use crate::linked::Linked;
 use crate::recovery::Lost;
 use crate::{
-    Backing, Controls, Direction, Driver, Link, Position, Recorder, Release, Report, State,
-    Supplier,
+    Backing, Controls, Direction, Driver, Position, Recorder, Release, Report, State, Supplier,
 };
 
 /// Fills a client's bursts.
 pub struct Input {
-    supplier: Box<dyn Supplier<Recorder>>,
-    link: Option<Link<Recorder>>,
-    controls: Arc<Controls>,
-    frame_bytes: usize,
-    rate: u32,
+    linked: Linked<Recorder>,
     /// Frames given to the client. Those that were dropped do not count, so that a position always
     /// dates the frame of that number in what the client read.
     delivered: u64,
     /// While draining, the frames that were captured before it began and are still unread.
     left_to_drain: u64,
-    tracker: Tracker,
 }
 
 impl Input {
@@ -34,28 +28,14 @@ impl Input {
         supplier: Box<dyn Supplier<Recorder>>,
         controls: Arc<Controls>,
     ) -> Self {
-        let (frame_bytes, rate) = (client.frame_bytes().max(1), client.rate);
-        let tracker = Tracker::new(rate);
-        Self {
-            supplier,
-            link: None,
-            controls,
-            frame_bytes,
-            rate,
-            delivered: 0,
-            left_to_drain: 0,
-            tracker,
-        }
+        Self { linked: Linked::new(client, supplier, controls), delivered: 0, left_to_drain: 0 }
     }
 
     fn relink(&mut self, why: Release) {
-        self.link = self.supplier.exchange(self.link.take(), why);
-        self.tracker.interrupt();
+        self.linked.exchange(why);
         self.left_to_drain = 0;
-        if let Some(link) = &mut self.link {
-            // A new card that fails here fails again at its next use, and is replaced then.
-            let _ = link.path.start(&self.controls);
-        }
+        // A new card that fails here fails again at its next use, and is replaced then.
+        self.linked.act(Recorder::start);
     }
 
     /// Acts on the card, and replaces it if that finds it lost.
@@ -63,8 +43,7 @@ impl Input {
         &mut self,
         act: impl FnOnce(&mut Recorder, &Controls) -> Result<T, Lost>,
     ) -> Option<T> {
-        let outcome = act(&mut self.link.as_mut()?.path, &self.controls);
-        outcome.map_err(|Lost| self.relink(Release::Failed)).ok()
+        self.linked.act(act)?.map_err(|Lost| self.relink(Release::Failed)).ok()
     }
 }
 
@@ -85,28 +64,27 @@ impl Driver for Input {
                     Ok(pending)
                 });
                 self.left_to_drain = pending.unwrap_or(0);
-                self.tracker.interrupt();
+                self.linked.tracker.interrupt();
             }
         }
     }
 
     fn tend(&mut self, state: State) -> bool {
-        if state != State::Standby && (self.link.is_none() || self.supplier.has_news()) {
+        if self.linked.needs_renewal(state) {
             self.relink(Release::Renew);
         }
-        state == State::Standby || self.link.is_some()
+        self.linked.can_go_on(state)
     }
 
     fn transfer(&mut self, state: State, data: &mut [u8]) -> (usize, u64) {
-        let mut frames = (data.len() / self.frame_bytes) as u64;
+        let Linked { frame_bytes, rate, .. } = self.linked;
+        let mut frames = (data.len() / frame_bytes) as u64;
         if state == State::Draining {
             frames = frames.min(self.left_to_drain);
             self.left_to_drain -= frames;
         }
-        let (end, mut done, mut lost) = (frames as usize * self.frame_bytes, 0, 0);
-        while let Some(link) =
-            self.link.as_ref().filter(|_| done < end && !self.controls.is_closing())
-        {
+        let (end, mut done, mut lost) = (frames as usize * frame_bytes, 0, 0);
+        while let Some(link) = self.linked.usable().filter(|_| done < end) {
             let made_up = link.backing == Backing::StandIn;
             let read = self.with_recorder(|recorder, controls| {
                 Ok((recorder.read(&mut data[done..end], controls)?, recorder.take_gap()))
@@ -114,14 +92,18 @@ impl Driver for Input {
             let Some((bytes, gap)) = read else { continue };
             done += bytes;
             if made_up {
-                lost += (bytes / self.frame_bytes) as u64;
+                lost += (bytes / frame_bytes) as u64;
             } else if !gap.is_zero() {
-                lost += frames_in(gap, self.rate).max(1);
-                self.tracker.interrupt();
+                lost += frames_in(gap, rate).max(1);
+                self.linked.tracker.interrupt();
             }
         }
-        self.delivered += (done / self.frame_bytes) as u64;
+        self.delivered += (done / frame_bytes) as u64;
         (done, lost)
+    }
+
+    fn wait_ahead(&mut self) {
+        self.linked.path().into_iter().for_each(Recorder::wait_ahead);
     }
 
     fn is_drained(&mut self, _wait: bool) -> bool {
@@ -129,20 +111,12 @@ impl Driver for Input {
     }
 
     fn report(&mut self, state: State) -> Report {
-        let pending = self.with_recorder(Recorder::pending);
-        let Some((link, (pending, time))) = self.link.as_ref().zip(pending) else {
-            return Report { observable: self.tracker.last(), ..Report::default() };
-        };
-        // What waits in the buffer of an idle or paused stream may yet be dropped.
-        let counted = if state == State::Active { pending } else { 0 };
-        let age = crate::card::time_of(pending - counted, self.rate) + link.extra_delay;
-        let reading = Position { frames: self.delivered + counted, time: time.saturating_sub(age) };
-        let position = self.tracker.update(reading);
-        Report {
-            observable: (link.backing != Backing::Unpatched).then_some(position),
-            hardware: None,
-            latency: (link.backing == Backing::Device)
-                .then(|| link.path.latency() + link.extra_delay),
-        }
+        let reading = self.with_recorder(Recorder::pending).map(|(pending, time)| {
+            // What waits in the buffer of an idle or paused stream may yet be dropped.
+            let counted = if state == State::Active { pending } else { 0 };
+            let age = time_of(pending - counted, self.linked.rate) + self.linked.extra_delay();
+            Position { frames: self.delivered + counted, time: time.saturating_sub(age) }
+        });
+        self.linked.report(reading, Recorder::latency)
     }
 }

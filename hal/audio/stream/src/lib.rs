@@ -10,6 +10,7 @@ mod card;
 mod controls;
 mod input;
 mod link;
+mod linked;
 mod machine;
 mod mapped;
 mod output;

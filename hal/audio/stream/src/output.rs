@@ -5,25 +5,18 @@ use std::sync::Arc;
 use ferrohal_audio_convert::Spec;
 
 use crate::card::frames_in;
+use crate::linked::Linked;
 use crate::player::Players;
-use crate::position::Tracker;
 use crate::queue::WhenFull;
 use crate::recovery::Lost;
-use crate::{
-    Backing, Controls, Direction, Driver, Link, Position, Release, Report, State, Supplier,
-};
+use crate::{Backing, Controls, Direction, Driver, Position, Release, Report, State, Supplier};
 
 /// Plays a client's bursts.
 pub struct Output {
-    supplier: Box<dyn Supplier<Players>>,
-    link: Option<Link<Players>>,
-    controls: Arc<Controls>,
-    frame_bytes: usize,
-    rate: u32,
+    linked: Linked<Players>,
     /// Frames taken from the client. Those that were discarded count as played, since the
     /// framework takes the difference from the position for the latency.
     accepted: u64,
-    tracker: Tracker,
 }
 
 impl Output {
@@ -33,24 +26,14 @@ impl Output {
         supplier: Box<dyn Supplier<Players>>,
         controls: Arc<Controls>,
     ) -> Self {
-        let (frame_bytes, rate) = (client.frame_bytes().max(1), client.rate);
-        Self {
-            supplier,
-            link: None,
-            controls,
-            frame_bytes,
-            rate,
-            accepted: 0,
-            tracker: Tracker::new(rate),
-        }
+        Self { linked: Linked::new(client, supplier, controls), accepted: 0 }
     }
 
     fn relink(&mut self, state: State, why: Release) {
-        self.link = self.supplier.exchange(self.link.take(), why);
-        self.tracker.interrupt();
-        if let (Some(link), State::Paused | State::DrainPaused) = (&mut self.link, state) {
+        self.linked.exchange(why);
+        if matches!(state, State::Paused | State::DrainPaused) {
             // A new card that fails here fails again at its next use, and is replaced then.
-            let _ = link.path.each(|player| player.hold(&self.controls));
+            self.linked.act(|players, controls| players.each(|player| player.hold(controls)));
         }
     }
 
@@ -60,8 +43,7 @@ impl Output {
         state: State,
         act: impl FnOnce(&mut Players, &Controls) -> Result<T, Lost>,
     ) -> Option<T> {
-        let outcome = act(&mut self.link.as_mut()?.path, &self.controls);
-        outcome.map_err(|Lost| self.relink(state, Release::Failed)).ok()
+        self.linked.act(act)?.map_err(|Lost| self.relink(state, Release::Failed)).ok()
     }
 }
 
@@ -71,7 +53,7 @@ impl Driver for Output {
     }
 
     fn enter(&mut self, from: State, to: State) {
-        self.tracker.interrupt();
+        self.linked.tracker.interrupt();
         match (from, to) {
             (_, State::Standby | State::Error) => return self.relink(to, Release::Standby),
             (State::Standby, _) => return self.relink(to, Release::Renew),
@@ -89,16 +71,16 @@ impl Driver for Output {
     }
 
     fn tend(&mut self, state: State) -> bool {
-        if state != State::Standby && (self.link.is_none() || self.supplier.has_news()) {
+        if self.linked.needs_renewal(state) {
             self.relink(state, Release::Renew);
         }
-        state == State::Standby || self.link.is_some()
+        self.linked.can_go_on(state)
     }
 
     fn transfer(&mut self, state: State, data: &mut [u8]) -> (usize, u64) {
-        let (frame_bytes, rate) = (self.frame_bytes, self.rate);
+        let Linked { frame_bytes, rate, .. } = self.linked;
         let (mut done, mut lost) = (0, 0);
-        while let Some(link) = self.link.as_ref().filter(|_| !self.controls.is_closing()) {
+        while let Some(link) = self.linked.usable() {
             let mut frames =
                 ((data.len() - done) / frame_bytes).min(link.path.leader.block_frames());
             let mut full = WhenFull::Wait;
@@ -121,7 +103,7 @@ impl Driver for Output {
                 Some(gap) if !unheard && gap.is_zero() => {}
                 Some(gap) if !unheard => {
                     lost += frames_in(gap, rate).max(1);
-                    self.tracker.interrupt();
+                    self.linked.tracker.interrupt();
                 }
                 _ => lost += frames as u64,
             }
@@ -129,6 +111,10 @@ impl Driver for Output {
             self.accepted += frames as u64;
         }
         (done, lost)
+    }
+
+    fn wait_ahead(&mut self) {
+        self.linked.path().into_iter().for_each(|players| players.leader.wait_ahead());
     }
 
     fn is_drained(&mut self, wait: bool) -> bool {
@@ -140,19 +126,12 @@ impl Driver for Output {
 
     fn report(&mut self, state: State) -> Report {
         let pending = self.with_players(state, |players, _| players.leader.pending());
-        let Some((link, (mut pending, time))) = self.link.as_ref().zip(pending) else {
-            return Report { observable: self.tracker.last(), ..Report::default() };
-        };
-        if pending > 0 {
-            pending += frames_in(link.extra_delay, self.rate);
-        }
-        let position =
-            self.tracker.update(Position { frames: self.accepted.saturating_sub(pending), time });
-        Report {
-            observable: (link.backing != Backing::Unpatched).then_some(position),
-            hardware: None,
-            latency: (link.backing == Backing::Device)
-                .then(|| link.path.leader.latency() + link.extra_delay),
-        }
+        let reading = pending.map(|(mut pending, time)| {
+            if pending > 0 {
+                pending += frames_in(self.linked.extra_delay(), self.linked.rate);
+            }
+            Position { frames: self.accepted.saturating_sub(pending), time }
+        });
+        self.linked.report(reading, |players| players.leader.latency())
     }
 }

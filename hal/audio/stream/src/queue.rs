@@ -32,6 +32,8 @@ pub(crate) struct Queue {
     pub phase: Phase,
     /// At least as many frames as the buffer holds.
     pub queued: usize,
+    /// The frames that the last write was given.
+    last_block: usize,
     /// A ring of the last bufferful that was written.
     history: Vec<u8>,
     history_end: usize,
@@ -49,6 +51,7 @@ impl Queue {
             frame_bytes,
             phase: Phase::Empty,
             queued: 0,
+            last_block: 0,
             history: vec![0; geometry.buffer.max(1) * frame_bytes],
             history_end: 0,
             dry_at: Duration::ZERO,
@@ -63,16 +66,17 @@ impl Queue {
         controls: &Controls,
     ) -> Result<(), Lost> {
         let mut waiting_since = None;
-        let mut blocked = self.phase == Phase::Running && self.queued >= self.geometry.buffer;
+        self.last_block = data.len() / self.frame_bytes;
+        let mut missing = self.missing_room(self.last_block);
         while data.len() >= self.frame_bytes && !controls.is_closing() {
-            if blocked && full == WhenFull::Wait {
+            if missing > 0 && full == WhenFull::Wait {
                 self.start_unless_held()?;
-                self.guarded.wait(&mut waiting_since)?;
+                self.guarded.wait(missing, &mut waiting_since)?;
             }
-            blocked = false;
+            missing = 0;
             match self.guarded.card.write(data) {
                 Ok(0) | Err(Fault::Again) if full == WhenFull::Skip => break,
-                Ok(0) | Err(Fault::Again) => blocked = true,
+                Ok(0) | Err(Fault::Again) => missing = data.len() / self.frame_bytes,
                 Ok(frames) => {
                     let (written, rest) =
                         data.split_at((frames * self.frame_bytes).min(data.len()));
@@ -86,6 +90,21 @@ impl Queue {
             }
         }
         Ok(())
+    }
+
+    /// Waits for room for a block like the last.
+    pub fn wait_ahead(&mut self) {
+        if let missing @ 1.. = self.missing_room(self.last_block) {
+            self.guarded.wait_ahead(missing);
+        }
+    }
+
+    /// At least as many frames as must play before `frames` more fit.
+    fn missing_room(&self, frames: usize) -> usize {
+        match self.phase {
+            Phase::Running => (self.queued + frames).saturating_sub(self.geometry.buffer),
+            _ => 0,
+        }
     }
 
     fn note_written(&mut self, mut data: &[u8]) {

@@ -2,6 +2,7 @@
 
 mod capture;
 mod mapped;
+mod pacing;
 mod playback;
 mod rig;
 mod sequences;

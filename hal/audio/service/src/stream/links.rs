@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ferrohal_audio_convert::Converter;
-use ferrohal_audio_stream::{Direction, Player, Players, Recorder};
+use ferrohal_audio_stream::{Direction, Geometry, Player, Players, Recorder};
 
 use crate::frame::Frame;
 use crate::hardware::{Endpoint, Hardware, Monotonic, Opened};
@@ -60,11 +60,9 @@ impl Opener {
 
     pub fn players(&self, cards: Cards) -> Result<Players> {
         // One block size for all, since they are fed the same blocks.
-        let geometry = cards.leader.card.geometry();
-        let block =
-            (geometry.period as u64 * u64::from(self.client.rate)).div_ceil(geometry.rate.into());
+        let block = self.block_frames(cards.leader.card.geometry(), self.client.rate);
         let player = |Opened { card, spec, .. }| -> Result<Player> {
-            let converter = Converter::new(self.client.spec(), spec, block as usize)?;
+            let converter = Converter::new(self.client.spec(), spec, block)?;
             Ok(Player::new(card, converter, Arc::new(Monotonic)))
         };
         let followers = cards.followers.into_iter().map(player).collect::<Result<_>>()?;
@@ -73,8 +71,17 @@ impl Opener {
 
     pub fn recorder(&self, cards: Cards) -> Result<Recorder> {
         let Opened { card, spec, .. } = cards.leader;
-        let converter = Converter::new(spec, self.client.spec(), card.geometry().period)?;
+        let block = self.block_frames(card.geometry(), spec.rate);
+        let converter = Converter::new(spec, self.client.spec(), block)?;
         Ok(Recorder::new(card, converter, Arc::new(Monotonic)))
+    }
+
+    /// The card's period or the client's usual burst, whichever lasts longer, in frames at `rate`.
+    /// At 44.1 kHz the burst is the longer, and in two blocks it would wait for the card twice.
+    fn block_frames(&self, card: Geometry, rate: u32) -> usize {
+        let burst = self.hardware.burst_frames(self.client.rate);
+        let at_rate = |frames, own: u32| (frames as u64 * u64::from(rate)).div_ceil(own.into());
+        at_rate(card.period, card.rate).max(at_rate(burst, self.client.rate)) as usize
     }
 }
 

@@ -43,6 +43,10 @@ pub struct Script {
     pub most_frames_a_call: Option<usize>,
     /// The pointer moves in steps of so many frames.
     pub pointer_step: Option<u64>,
+    /// As in ALSA, only an interrupt that finds a period ends a wait, and this much later.
+    pub wake_delay: Option<Duration>,
+    /// Waits, transfers and readings: each a system call on a real card.
+    pub calls: usize,
     pub absent: bool,
     pub unpatched: bool,
     pub news: bool,
@@ -59,11 +63,20 @@ struct FakeCard {
 
 impl FakeCard {
     fn check(&self) -> Result<usize, Fault> {
-        let script = self.rig.script();
+        let mut script = self.rig.script();
+        script.calls += 1;
         match script.fault {
             Some(fault) => Err(fault),
             None if script.hung => Ok(0),
             None => Ok(script.most_frames_a_call.unwrap_or(1 << 20) * Pipe::FRAME_BYTES),
+        }
+    }
+
+    fn wait_for_interrupt(&mut self, limit: Duration, delay: Duration) {
+        let Ok(Status { available, moved, .. }) = self.inner.status() else { return };
+        if available < PERIOD {
+            let interrupt = (moved + (PERIOD - available) as u64).next_multiple_of(PERIOD as u64);
+            self.rig.clock.sleep(time_of(interrupt - moved, RATE).min(limit) + delay);
         }
     }
 }
@@ -106,10 +119,12 @@ impl Card for FakeCard {
     }
 
     fn wait(&mut self, limit: Duration) {
-        match self.check() {
-            Ok(0) => self.rig.clock.sleep(limit),
-            Ok(_) => self.inner.wait(limit),
-            Err(_) => {}
+        let wake_delay = self.rig.script().wake_delay;
+        match (self.check(), wake_delay) {
+            (Ok(0), _) => self.rig.clock.sleep(limit),
+            (Ok(_), Some(delay)) => self.wait_for_interrupt(limit, delay),
+            (Ok(_), None) => self.inner.wait(limit),
+            (Err(_), _) => {}
         }
     }
 
@@ -140,6 +155,8 @@ pub struct Rig {
     pub second_pipe: Arc<Pipe>,
     pub client: Spec,
     pub extra_delay: Duration,
+    /// What is converted at a time, if not a period.
+    pub block_frames: Option<usize>,
     pub script: Arc<Mutex<Script>>,
 }
 
@@ -156,6 +173,7 @@ impl Rig {
             second_pipe: pipe(),
             client: Spec { encoding: Encoding::S16, channels: Channels::plain(1), rate },
             extra_delay: Duration::ZERO,
+            block_frames: None,
             script: Arc::default(),
         }
     }
@@ -259,7 +277,7 @@ impl Supplier<Players> for Rig {
 
     fn exchange(&mut self, old: Option<Link<Players>>, why: Release) -> Option<Link<Players>> {
         let player = |card| {
-            let block = self.client.rate as usize / 100;
+            let block = self.block_frames.unwrap_or(self.client.rate as usize / 100);
             let converter = Converter::new(self.client.clone(), self.pipe.spec(), block).unwrap();
             Player::new(card, converter, self.clock.clone())
         };
@@ -292,8 +310,9 @@ impl Supplier<Recorder> for Rig {
         elsewhere(|| {
             drop(old);
             self.link(Direction::Input, why, |card| {
+                let block = self.block_frames.unwrap_or(PERIOD);
                 let converter =
-                    Converter::new(self.pipe.spec(), self.client.clone(), PERIOD).unwrap();
+                    Converter::new(self.pipe.spec(), self.client.clone(), block).unwrap();
                 Recorder::new(card, converter, self.clock.clone())
             })
         })
