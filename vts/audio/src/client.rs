@@ -180,19 +180,26 @@ impl Device {
         format: Format,
         source: AudioSource,
     ) -> Result<Stream> {
-        let request = self.mix_ports(usage)?.into_iter().find_map(|port| {
-            let (_, mask) =
-                format::offered(&port).into_iter().find(|(offered, _)| *offered == format)?;
-            let mut ext = AudioPortMixExt::default();
-            if self.direction == Direction::Input {
-                ext.usecase = AudioPortMixExtUseCase::Source(source);
-            }
-            let (flags, ext) = (Some(port.flags), AudioPortExt::Mix(ext));
-            Some(AudioPortConfig { portId: port.id, flags, ext, ..format.to_config(mask) })
-        });
-        let request = request.with_context(|| format!("{} does not take {format}", self.name))?;
+        let config_on = |port: &AudioPort| {
+            let (_, mask) = offered(port).into_iter().find(|(offered, _)| *offered == format)?;
+            Some(format.to_config(mask))
+        };
+        let found = self
+            .mix_ports(usage)?
+            .into_iter()
+            .find_map(|port| Some((config_on(&port)?, config_on(&port)?, port)));
+        let (for_device, for_mix, port) =
+            found.with_context(|| format!("{} does not take {format}", self.name))?;
+        // libaudiohal asks the device for the stream's format, and takes what it suggests instead.
+        let device =
+            self.module.configure(AudioPortConfig { portId: self.id, ..for_device }, true)?;
+        let mut ext = AudioPortMixExt::default();
+        if self.direction == Direction::Input {
+            ext.usecase = AudioPortMixExtUseCase::Source(source);
+        }
+        let (flags, ext) = (Some(port.flags), AudioPortExt::Mix(ext));
+        let request = AudioPortConfig { portId: port.id, flags, ext, ..for_mix };
         let mix = self.module.configure(request, false)?;
-        let device = self.configure()?;
         let mut patch = self.patch(0, mix.1, &[device.1]);
         patch = self.module.0.setAudioPatch(&patch)?;
         let patched = Undo(self.module.clone(), patch.id, |module, id| module.resetAudioPatch(id));

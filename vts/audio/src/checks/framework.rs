@@ -15,8 +15,9 @@ use crate::client::{
 };
 use crate::hal::{AudioRoute::AudioRoute, IConfig::IConfig};
 use crate::media::{
-    AudioHalVolumeCurve::DeviceCategory::DeviceCategory, AudioMMapPolicyType::AudioMMapPolicyType,
-    AudioMode::AudioMode, AudioPort::AudioPort,
+    AudioChannelLayout::AudioChannelLayout, AudioHalVolumeCurve::DeviceCategory::DeviceCategory,
+    AudioMMapPolicyType::AudioMMapPolicyType, AudioMode::AudioMode, AudioPort::AudioPort,
+    AudioPortDeviceExt::AudioPortDeviceExt,
 };
 
 /// The address at which libaudiohal connects the remote submix for itself.
@@ -24,6 +25,12 @@ const OWN_SUBMIX: &str = "0";
 /// The sizes of the framework's fixed arrays in a port.
 const LONGEST_NAME: usize = 127;
 const MOST_LISTED: usize = 32;
+/// The order in which libaudiohal lists modules. Others follow.
+const MODULE_ORDER: [&str; 8] =
+    ["default", "a2dp", "usb", "r_submix", "bluetooth", "hearing_aid", "msd", "stub"];
+/// The positions that an input can have: the front three, low frequency, the back three, and the
+/// top side pair.
+const INPUT_POSITIONS: i32 = 0xc_013f;
 
 pub fn start_up(_: &Context) -> Result<()> {
     super::module("default")?;
@@ -35,10 +42,13 @@ pub fn start_up(_: &Context) -> Result<()> {
     );
     check_engine(&*config)?;
 
+    let mut names = Module::names()?;
+    names.sort_by_key(|name| MODULE_ORDER.iter().position(|it| it == name).unwrap_or(usize::MAX));
     let mut modules = Vec::new();
-    for name in Module::names()? {
+    for name in names {
         let module = Module::connect(&name)?;
         let submix = load(&module).with_context(|| format!("loading module {name}"))?;
+        set_up(&module, name == "default").with_context(|| format!("setting up module {name}"))?;
         modules.push((name, module, submix));
     }
     let mut has_primary = false;
@@ -48,14 +58,11 @@ pub fn start_up(_: &Context) -> Result<()> {
     }
     ensure!(has_primary, "no primary output reaches the default output device");
 
+    // What the system server asks once the audio server is up.
     for (_, module, _) in &modules {
-        module.0.updateAudioMode(AudioMode::NORMAL)?;
         optional(module.0.getMicMute().and_then(|muted| module.0.setMicMute(muted)))?;
         module.0.updateScreenState(true)?;
         module.0.getMmapPolicyInfos(AudioMMapPolicyType::DEFAULT)?;
-        optional(module.0.getAAudioMixerBurstCount())?;
-        optional(module.0.getAAudioHardwareBurstMinUsec())?;
-        module.0.supportsVariableLatency()?;
         optional(module.0.getMicrophones())?;
     }
     Ok(())
@@ -102,8 +109,7 @@ fn check_engine(config: &dyn IConfig) -> Result<()> {
     Ok(())
 }
 
-/// libaudiohal's constructor and `initCheck`, then AudioFlinger's `loadHwModule`. Returns the
-/// submix input that stays connected.
+/// libaudiohal's constructor and `initCheck`. Returns the submix input that stays connected.
 fn load(module: &Module) -> Result<Option<Device>> {
     let hal = &module.0;
     hal.getTelephony()?;
@@ -135,11 +141,21 @@ fn load(module: &Module) -> Result<Option<Device>> {
     ensure!(hal.getAudioRoutes()?.iter().all(is_known), "a route names a port that is not there");
     hal.getAudioPortConfigs()?;
     hal.getAudioPatches()?;
+    Ok(input)
+}
 
+/// The rest of AudioFlinger's `loadHwModule`.
+fn set_up(module: &Module, is_primary: bool) -> Result<()> {
+    let hal = &module.0;
     let (volume, muted) = (hal.getMasterVolume(), hal.getMasterMute());
     optional(volume.and_then(|volume| hal.setMasterVolume(volume)))?;
     optional(muted.and_then(|muted| hal.setMasterMute(muted)))?;
-    Ok(input)
+    hal.supportsVariableLatency()?;
+    if is_primary {
+        hal.updateAudioMode(AudioMode::NORMAL)?;
+    }
+    optional(hal.getAAudioMixerBurstCount())?;
+    optional(hal.getAAudioHardwareBurstMinUsec())
 }
 
 /// One port that does not fit the framework's own structures makes it discard the whole HAL.
@@ -153,10 +169,20 @@ fn check_port(port: &AudioPort) -> Result<()> {
         fits && port.profiles.len() <= MOST_LISTED && name.len() <= LONGEST_NAME,
         "port {name} is too large"
     );
+    for layout in port.profiles.iter().flat_map(|profile| &profile.channelMasks) {
+        if let (Direction::Input, AudioChannelLayout::LayoutMask(mask)) =
+            (direction_of(port), layout)
+        {
+            ensure!(
+                mask & !INPUT_POSITIONS == 0,
+                "{name} lists {mask:#x}, which no input can have"
+            );
+        }
+    }
     for (kind, address) in
         [(DeviceType::IN_MICROPHONE, "bottom"), (DeviceType::IN_MICROPHONE_BACK, "back")]
     {
-        let is_named = |it: &crate::media::AudioPortDeviceExt::AudioPortDeviceExt| matches!(&it.device.address, Address::Id(id) if !id.is_empty());
+        let is_named = |it: &AudioPortDeviceExt| matches!(&it.device.address, Address::Id(id) if !id.is_empty());
         ensure!(
             !is_device(port, kind, "") || device_of(port).is_some_and(is_named),
             "{name} needs an address, such as {address:?}"

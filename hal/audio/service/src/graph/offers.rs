@@ -34,6 +34,9 @@ pub fn of_device(card: &Capabilities, direction: Direction, multichannel: Multic
     let layout = |&count: &u32| match (count, multichannel) {
         (1, _) => Some(Layout::MONO),
         (2, _) => Some(Layout::STEREO),
+        // The framework has no 7.1 input, and discards a HAL that lists one. No mix port of a
+        // board's input takes more than stereo anyway.
+        (_, Multichannel::Surround) if direction == Direction::Input => None,
         (6, Multichannel::Surround) => Some(Layout::SURROUND_5_1),
         (8, Multichannel::Surround) => Some(Layout::SURROUND_7_1),
         (3..=MOST_CHANNELS, Multichannel::Numbered) => Some(Layout::Numbered((1 << count) - 1)),
@@ -129,6 +132,15 @@ mod tests {
             Offer { encodings: vec![Encoding::S16, Encoding::S24], ..Offer::plain(48000) };
         assert_eq!(of_primary_output(&device, 48000), primary);
         assert_eq!(of_mapped(&hdmi, 48000, 2), None);
+    }
+
+    #[test]
+    fn a_microphone_array_lists_no_layout_that_the_framework_lacks_for_inputs() {
+        for channels in [&[2, 4, 6, 8][..], &[8]] {
+            let array = card(&[Format::S32Le], channels, &[48000]);
+            let device = of_device(&array, Direction::Input, Multichannel::Surround);
+            assert_eq!(device.layouts, [Layout::STEREO]);
+        }
     }
 
     #[test]
