@@ -7,12 +7,16 @@ use ferrohal_alsa::{Card, Error, Mixer, Value};
 use ferrohal_board::audio::{ControlValue, Setting};
 use ferrohal_platform::lock;
 
-/// How many routes are using each control, by card id, name and index. The speaker's and the
-/// headphones' routes often share a DAC switch.
+/// The values that routes want of each control, oldest first. The speaker's and the headphones'
+/// routes often share a DAC switch, or set one multiplexer differently.
 #[derive(Default)]
-pub struct Routes(Mutex<HashMap<(String, String, u32), usize>>);
+pub struct Routes(Mutex<HashMap<Control, Vec<ControlValue>>>);
 
-/// A route that is on. Dropping it turns off, last first, the controls that no other route uses.
+/// A card's id, and a control's name and index.
+type Control = (String, String, u32);
+
+/// A route that is on. Dropping it gives its controls, last first, back to the routes that still
+/// use them, and turns the others off.
 pub struct Route {
     routes: Arc<Routes>,
     card: Arc<Card>,
@@ -29,10 +33,10 @@ impl Routes {
             Route { routes: Arc::clone(self), card: Arc::clone(card), applied: Vec::new() };
         if !settings.is_empty() {
             let mixer = card.mixer()?;
-            let mut users = lock(&self.0);
+            let mut wanted = lock(&self.0);
             for setting in settings {
                 set(&mixer, setting, &setting.on)?;
-                *users.entry(key(card, setting)).or_default() += 1;
+                wanted.entry(control(card, setting)).or_default().push(setting.on.clone());
                 route.applied.push(setting.clone());
             }
         }
@@ -47,18 +51,31 @@ impl Drop for Route {
         }
         // An unplugged card has no mixer, and nothing to turn off.
         let mixer = self.card.mixer().ok();
-        let mut users = lock(&self.routes.0);
+        let mut wanted = lock(&self.routes.0);
         for setting in self.applied.iter().rev() {
-            let count = users.entry(key(&self.card, setting)).or_insert(1);
-            *count = count.saturating_sub(1);
-            if let (0, Some(mixer), Some(off)) = (*count, &mixer, &setting.off) {
-                set(mixer, setting, off).unwrap_or_else(|error| log::warn!("{error}"));
+            let next = release(wanted.entry(control(&self.card, setting)).or_default(), setting);
+            if let Some((mixer, next)) = mixer.as_ref().zip(next) {
+                set(mixer, setting, next).unwrap_or_else(|error| log::warn!("{error}"));
             }
         }
     }
 }
 
-fn key(card: &Card, setting: &Setting) -> (String, String, u32) {
+/// Takes `setting` out of what is `wanted` of its control, and returns what to write now.
+fn release<'a>(
+    wanted: &'a mut Vec<ControlValue>,
+    setting: &'a Setting,
+) -> Option<&'a ControlValue> {
+    if let Some(index) = wanted.iter().rposition(|value| *value == setting.on) {
+        wanted.remove(index);
+    }
+    match wanted.last() {
+        Some(value) => (*value != setting.on).then_some(value),
+        None => setting.off.as_ref(),
+    }
+}
+
+fn control(card: &Card, setting: &Setting) -> Control {
     (card.id().into(), setting.control.clone(), setting.index)
 }
 
@@ -70,5 +87,23 @@ fn set(mixer: &Mixer, setting: &Setting, value: &ControlValue) -> Result<(), Err
         ControlValue::Number(number) => set(Value::Numbers(std::slice::from_ref(number))),
         ControlValue::Numbers(numbers) => set(Value::Numbers(numbers)),
         ControlValue::Choice(choice) => set(Value::Choice(choice)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_shared_control_goes_back_to_the_route_that_stays_and_off_after_the_last() {
+        let [speaker, jack] = ["Speaker", "Jack"].map(|on| -> Setting {
+            serde_json::from_value(json!({"control": "Mux", "on": on, "off": "None"})).unwrap()
+        });
+        let mut wanted = [&speaker, &speaker, &jack].map(|it| it.on.clone()).to_vec();
+        assert_eq!(release(&mut wanted, &jack), Some(&speaker.on));
+        assert_eq!(release(&mut wanted, &speaker), None);
+        assert_eq!(release(&mut wanted, &speaker), speaker.off.as_ref());
     }
 }
