@@ -17,8 +17,8 @@ use crate::hardware::Endpoint;
 
 /// How often a device that is absent or busy is tried again.
 const RETRY_INTERVAL: Duration = Duration::from_millis(250);
-/// How long a driver may take to open or close, and how long once the stream is closing.
-const PATIENCE: Duration = Duration::from_secs(5);
+/// How long a driver may take to open or close once the stream is closing. Until then it has no
+/// limit: one USB request can take five seconds, and the framework never reopens a failed output.
 const CLOSING_PATIENCE: Duration = Duration::from_secs(1);
 
 /// What binder threads and the keeper tell each other.
@@ -109,8 +109,7 @@ impl<T: Send> Supplier<T> for Keeper<T> {
         *tray = Tray::Request(old, why);
         thread.unpark();
         let asked = Instant::now();
-        while asked.elapsed() < if self.controls.is_closing() { CLOSING_PATIENCE } else { PATIENCE }
-        {
+        while !self.controls.is_closing() || asked.elapsed() < CLOSING_PATIENCE {
             let waited = self.hatch.answered.wait_timeout(tray, RETRY_INTERVAL);
             tray = waited.unwrap_or_else(PoisonError::into_inner).0;
             if let Tray::Answer(link) = &mut *tray {
@@ -248,5 +247,43 @@ impl<T> Errands<T> {
             self.wiring.set_summary(summary);
         }
         self.retry_at = Some(Instant::now() + RETRY_INTERVAL);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ferrohal_audio_convert::Encoding;
+    use ferrohal_audio_stream::Direction;
+
+    use super::super::worker::Queues;
+    use super::*;
+    use crate::frame::{Frame, Layout};
+    use crate::hardware::Hardware;
+
+    fn keeper(build: fn(&Opener, Cards) -> Result<()>) -> Keeper<()> {
+        let hardware = Arc::new(Hardware::new("snd".as_ref(), &Default::default()));
+        let client = Frame { encoding: Encoding::S16, layout: Layout::STEREO, rate: 48000 };
+        let opener = Opener { hardware, direction: Direction::Output, client };
+        let controls = Arc::new(Controls::new(Arc::default(), 2));
+        let bell = Queues::new(None).unwrap().bell().unwrap();
+        Keeper::spawn(opener, build, &Arc::default(), &controls, bell).unwrap()
+    }
+
+    #[test]
+    fn a_driver_that_outlasts_a_usb_time_out_does_not_end_the_stream() {
+        let mut keeper = keeper(|_, _| {
+            thread::sleep(Duration::from_millis(5500));
+            Ok(())
+        });
+        assert!(keeper.exchange(None, Release::Renew).is_some());
+    }
+
+    #[test]
+    fn a_closing_stream_leaves_a_hung_driver_behind() {
+        let mut keeper = keeper(|_, _| loop {
+            thread::park();
+        });
+        keeper.controls.close();
+        assert!(keeper.exchange(None, Release::Renew).is_none());
     }
 }
