@@ -25,11 +25,16 @@ use crate::aidl::core::AudioRoute::AudioRoute;
 /// The most ports, configs and patches that a module holds of each. The framework uses a few tens.
 const MOST_ENTRIES: usize = 1024;
 
+/// The process id of a client.
+pub type Client = i32;
+
 /// Everything about a module but its streams.
 pub struct Graph {
     ports: BTreeMap<i32, Port>,
     configs: BTreeMap<i32, Config>,
     patches: BTreeMap<i32, Patch>,
+    /// Who made each connected port, config and patch. The three share one series of ids.
+    makers: BTreeMap<i32, Client>,
     last_id: i32,
 }
 
@@ -41,6 +46,7 @@ impl Graph {
             ports: (1..).zip(ports).collect(),
             configs: BTreeMap::new(),
             patches: BTreeMap::new(),
+            makers: BTreeMap::new(),
             last_id,
         }
     }
@@ -55,16 +61,29 @@ impl Graph {
 
     /// One route for each port that audio can flow into.
     pub fn routes(&self) -> Vec<AudioRoute> {
-        let route = |&sink: &i32| {
-            let sources: Vec<i32> =
-                self.ports.keys().copied().filter(|&source| self.leads(source, sink)).collect();
-            (!sources.is_empty()).then_some(AudioRoute {
-                sourcePortIds: sources,
-                sinkPortId: sink,
-                isExclusive: false,
-            })
+        let mut sources = BTreeMap::<i32, Vec<i32>>::new();
+        for (mix, _) in self.ports().filter(|(_, port)| port.mix().is_some()) {
+            let pairs = self.ports.keys().flat_map(|&other| [(mix, other), (other, mix)]);
+            for (source, sink) in pairs.filter(|&(source, sink)| self.leads(source, sink)) {
+                sources.entry(sink).or_default().push(source);
+            }
+        }
+        let route = |(sink, sources)| AudioRoute {
+            sourcePortIds: sources,
+            sinkPortId: sink,
+            isExclusive: false,
         };
-        self.ports.keys().filter_map(route).collect()
+        sources.into_iter().map(route).collect()
+    }
+
+    /// Removes what `client` made, as far as nothing else stands on it.
+    pub fn forget(&mut self, client: Client, is_streaming: impl Fn(i32) -> bool) {
+        let made: Vec<i32> =
+            self.makers.iter().filter(|&(_, &maker)| maker == client).map(|(&id, _)| id).collect();
+        // Each call refuses the ids of the other two tables, and what is still in use.
+        made.iter().for_each(|&id| drop(self.reset_patch(id)));
+        made.iter().filter(|&&id| !is_streaming(id)).for_each(|&id| drop(self.reset_config(id)));
+        made.iter().for_each(|&id| drop(self.disconnect(id)));
     }
 
     pub fn dump(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -97,7 +116,7 @@ impl Graph {
     }
 
     /// An id for one more entry of a table that has `count` already. No id is used twice.
-    fn new_id(&mut self, count: usize, what: &str) -> Result<i32> {
+    fn new_id(&mut self, count: usize, what: &str, maker: Client) -> Result<i32> {
         match self.last_id.checked_add(1) {
             Some(id) if count < MOST_ENTRIES => self.last_id = id,
             _ => {
@@ -106,6 +125,7 @@ impl Graph {
                 )))
             }
         }
+        self.makers.insert(self.last_id, maker);
         Ok(self.last_id)
     }
 }

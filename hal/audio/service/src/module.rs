@@ -1,17 +1,21 @@
 //! `IModule`.
 
-use std::collections::BTreeMap;
+mod state;
+
 use std::ffi::CStr;
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
-use binder::{BinderFeatures, ExceptionCode, Interface, Result, SpIBinder, StatusCode, Strong};
+use binder::{
+    BinderFeatures, ExceptionCode, Interface, Result, SpIBinder, StatusCode, Strong, ThreadState,
+};
 use ferrohal_audio_stream::{Direction, Level};
 use ferrohal_null_argument::answer_null_with;
 use ferrohal_platform::lock;
 use ferrohal_platform::status::{illegal_argument, illegal_state, unsupported};
 
+use self::state::State;
 use crate::aidl::core::IModule::{
     self as imodule, BnModule, IModule, OpenInputStreamArguments::OpenInputStreamArguments,
     OpenInputStreamReturn::OpenInputStreamReturn,
@@ -22,7 +26,7 @@ use crate::aidl::core::IModule::{
 use crate::aidl::core::{
     AudioPatch::AudioPatch, AudioRoute::AudioRoute, IBluetooth::IBluetooth,
     IBluetoothA2dp::IBluetoothA2dp, IBluetoothLe::IBluetoothLe, ITelephony::ITelephony,
-    ModuleDebug::ModuleDebug, StreamDescriptor::StreamDescriptor, VendorParameter::VendorParameter,
+    ModuleDebug::ModuleDebug, VendorParameter::VendorParameter,
 };
 use crate::aidl::media::{
     AudioMMapPolicy::AudioMMapPolicy, AudioMMapPolicyInfo::AudioMMapPolicyInfo,
@@ -30,10 +34,9 @@ use crate::aidl::media::{
     AudioPortConfig::AudioPortConfig, MicrophoneInfo::MicrophoneInfo,
 };
 use crate::aidl::{sounddose::ISoundDose::ISoundDose, IEffect};
-use crate::graph::{Graph, Port, Usage};
+use crate::graph::{Client, Port};
 use crate::hardware::Hardware;
-use crate::microphones;
-use crate::stream::{self, Request, Stream};
+use crate::{microphones, stream};
 
 pub const NO_EFFECTS: &str = "effects run in the framework's process chain, not on the card";
 pub const NO_PARAMETERS: &str = "there are no vendor parameters";
@@ -43,58 +46,16 @@ pub struct Module {
     name: &'static str,
     hardware: Arc<Hardware>,
     master: Arc<Level>,
-    microphone: Arc<Level>,
+    /// The framework mutes the microphone of every module, which must not silence a cast.
+    microphone: Option<Arc<Level>>,
     state: Mutex<State>,
-}
-
-struct State {
-    graph: Graph,
-    /// By port config. A stream closes when its client lets go of it, or dies.
-    streams: BTreeMap<i32, Weak<Stream>>,
-    simulate_connections: bool,
-    least_transient_time: Duration,
-}
-
-impl State {
-    fn open_streams(&mut self) -> BTreeMap<i32, Arc<Stream>> {
-        self.streams.retain(|_, stream| stream.upgrade().is_some_and(|stream| stream.is_open()));
-        self.streams
-            .iter()
-            .filter_map(|(&config, stream)| Some((config, stream.upgrade()?)))
-            .collect()
-    }
-
-    fn follow_patches(&mut self) {
-        for (config, stream) in self.open_streams() {
-            stream.patch_to(self.graph.devices_of(config));
-        }
-    }
-
-    /// Each device that has a mapped PCM, with that PCM's burst.
-    fn mapped_devices(&self) -> impl Iterator<Item = (&Port, Duration)> {
-        self.graph.ports().filter_map(|(_, port)| {
-            let mix = port.mix()?;
-            let Usage::Mapped { burst, .. } = mix.usage else { return None };
-            Some((self.graph.port(*mix.devices.first()?).ok()?, burst))
-        })
-    }
 }
 
 impl Module {
     pub fn new(name: &'static str, ports: Vec<Port>, hardware: Arc<Hardware>) -> Self {
-        let state = State {
-            graph: Graph::new(ports),
-            streams: BTreeMap::new(),
-            simulate_connections: false,
-            least_transient_time: Duration::ZERO,
-        };
-        Self {
-            name,
-            hardware,
-            master: Arc::default(),
-            microphone: Arc::default(),
-            state: Mutex::new(state),
-        }
+        let microphone = (!ports.iter().any(Port::is_submix)).then(Arc::default);
+        let state = Mutex::new(State::new(ports));
+        Self { name, hardware, master: Arc::default(), microphone, state }
     }
 
     pub fn into_binder(self) -> std::result::Result<SpIBinder, StatusCode> {
@@ -103,78 +64,45 @@ impl Module {
         answer_null_with::<BnModule>(module, ExceptionCode::UNSUPPORTED_OPERATION)
     }
 
-    fn open(
-        &self,
-        direction: Direction,
-        config: i32,
-        frames: i64,
-    ) -> Result<(Arc<Stream>, StreamDescriptor)> {
+    fn state(&self) -> MutexGuard<'_, State> {
         let mut state = lock(&self.state);
-        let streams = state.open_streams();
-        let (port, own) = (state.graph.config_port(config)?, state.graph.config(config)?);
-        let Some(mix) = port.mix().filter(|_| port.direction == direction) else {
-            return Err(illegal_argument(format!(
-                "config {config} is not of an {direction:?} mix port"
-            )));
-        };
-        let buffer_frames = stream::checked_buffer_frames(frames, own.frame)?;
-        if streams.contains_key(&config) {
-            return Err(illegal_state(format!("config {config} has a stream already")));
-        }
-        let on_port =
-            |&&other: &&i32| state.graph.config(other).is_ok_and(|other| other.port == own.port);
-        if streams.keys().filter(on_port).count() >= mix.most_streams {
-            return Err(illegal_state(format!(
-                "{} is at its limit of {} streams",
-                port.name, mix.most_streams
-            )));
-        }
+        state.clear_up(caller());
+        state
+    }
 
-        let request = Request {
-            name: port.name.clone(),
-            direction,
-            frame: own.frame,
-            usage: mix.usage.clone(),
-            buffer_frames,
-            master: Arc::clone(if direction == Direction::Output {
-                &self.master
-            } else {
-                &self.microphone
-            }),
-            least_transient_time: state.least_transient_time,
-        };
-        let (stream, descriptor) = Stream::open(request, &self.hardware)
-            .map_err(|error| illegal_state(format!("cannot open {}: {error}", port.name)))?;
-        stream.patch_to(state.graph.devices_of(config));
-        state.streams.insert(config, Arc::downgrade(&stream));
-        Ok((stream, descriptor))
+    fn microphone(&self) -> Result<&Level> {
+        self.microphone.as_deref().ok_or_else(|| unsupported("a submix is no microphone"))
     }
 
     /// Lets mapped streams, which cannot follow a level, see that it changed.
     fn announce_levels(&self) -> Result<()> {
-        lock(&self.state).open_streams().values().for_each(|stream| stream.nudge());
+        self.state().open_streams().values().for_each(|stream| stream.nudge());
         Ok(())
     }
 
     fn shortest_mapped_burst(&self) -> Result<Duration> {
-        let burst = lock(&self.state).mapped_devices().map(|(_, burst)| burst).min();
+        let burst = self.state().mapped_devices().map(|(_, burst)| burst).min();
         burst.ok_or_else(|| unsupported("no port has an MMAP buffer"))
     }
 
     fn describe(&self, out: &mut dyn Write) -> io::Result<()> {
         let (volume, muted) = (self.master.volume(), self.master.is_muted());
-        let microphone = self.microphone.is_muted();
+        let microphone = self.microphone().is_ok_and(Level::is_muted);
         writeln!(
             out,
             "module {}: volume {volume}, muted {muted}, microphone muted {microphone}",
             self.name
         )?;
-        let mut state = lock(&self.state);
+        let state = self.state();
         state.graph.dump(out)?;
         let mut streams = state.open_streams().into_iter();
         streams
             .try_for_each(|(config, stream)| writeln!(out, "  stream on config {config}: {stream}"))
     }
+}
+
+fn caller() -> Client {
+    ThreadState::get_calling_pid()
 }
 
 impl Interface for Module {
@@ -189,7 +117,7 @@ impl Interface for Module {
 
 impl IModule for Module {
     fn setModuleDebug(&self, debug: &ModuleDebug) -> Result<()> {
-        let mut state = lock(&self.state);
+        let mut state = self.state();
         if debug.simulateDeviceConnections != state.simulate_connections
             && state.graph.has_connections()
         {
@@ -203,19 +131,19 @@ impl IModule for Module {
     }
 
     fn getAudioPorts(&self) -> Result<Vec<AudioPort>> {
-        Ok(lock(&self.state).graph.ports().map(|(id, port)| port.to_aidl(id)).collect())
+        Ok(self.state().graph.ports().map(|(id, port)| port.to_aidl(id)).collect())
     }
 
     fn getAudioPort(&self, id: i32) -> Result<AudioPort> {
-        Ok(lock(&self.state).graph.port(id)?.to_aidl(id))
+        Ok(self.state().graph.port(id)?.to_aidl(id))
     }
 
     fn getAudioRoutes(&self) -> Result<Vec<AudioRoute>> {
-        Ok(lock(&self.state).graph.routes())
+        Ok(self.state().graph.routes())
     }
 
     fn getAudioRoutesForAudioPort(&self, id: i32) -> Result<Vec<AudioRoute>> {
-        let state = lock(&self.state);
+        let state = self.state();
         state.graph.port(id)?;
         let mut routes = state.graph.routes();
         routes.retain(|route| route.sinkPortId == id || route.sourcePortIds.contains(&id));
@@ -223,23 +151,23 @@ impl IModule for Module {
     }
 
     fn connectExternalDevice(&self, request: &AudioPort) -> Result<AudioPort> {
-        let mut state = lock(&self.state);
+        let mut state = self.state();
         let hardware = (!state.simulate_connections).then_some(&*self.hardware);
-        let id = state.graph.connect(request, hardware)?;
+        let id = state.graph.connect(request, hardware, caller())?;
         Ok(state.graph.port(id)?.to_aidl(id))
     }
 
     /// A stream never waits long for a device, so there is nothing to abort.
     fn prepareToDisconnectExternalDevice(&self, id: i32) -> Result<()> {
-        lock(&self.state).graph.check_connected(id)
+        self.state().graph.check_connected(id)
     }
 
     fn disconnectExternalDevice(&self, id: i32) -> Result<()> {
-        lock(&self.state).graph.disconnect(id)
+        self.state().graph.disconnect(id)
     }
 
     fn getAudioPortConfigs(&self) -> Result<Vec<AudioPortConfig>> {
-        lock(&self.state).graph.configs()
+        self.state().graph.configs()
     }
 
     fn setAudioPortConfig(
@@ -247,48 +175,60 @@ impl IModule for Module {
         request: &AudioPortConfig,
         suggested: &mut AudioPortConfig,
     ) -> Result<bool> {
-        let mut state = lock(&self.state);
-        let streaming = state.open_streams().contains_key(&request.id);
-        let (applied, config) = state.graph.set_config(request, streaming)?;
+        let mut state = self.state();
+        let streaming = state.stream_on(request.id).is_some();
+        let (applied, config) = state.graph.set_config(request, streaming, caller())?;
         *suggested = config;
         Ok(applied)
     }
 
     fn resetAudioPortConfig(&self, id: i32) -> Result<()> {
-        let mut state = lock(&self.state);
-        if state.open_streams().contains_key(&id) {
+        let mut state = self.state();
+        if state.stream_on(id).is_some() {
             return Err(illegal_state(format!("a stream is open on port config {id}")));
         }
         state.graph.reset_config(id)
     }
 
     fn getAudioPatches(&self) -> Result<Vec<AudioPatch>> {
-        Ok(lock(&self.state).graph.patches())
+        Ok(self.state().graph.patches())
     }
 
     fn setAudioPatch(&self, request: &AudioPatch) -> Result<AudioPatch> {
-        let mut state = lock(&self.state);
-        let patch = state.graph.set_patch(request, &self.hardware)?;
-        state.follow_patches();
+        let mut state = self.state();
+        let former_ends = state.graph.ends_of(request.id);
+        let patch = state.graph.set_patch(request, &self.hardware, caller())?;
+        state.follow_patches(former_ends.into_iter().chain(state.graph.ends_of(patch.id)));
         Ok(patch)
     }
 
     fn resetAudioPatch(&self, id: i32) -> Result<()> {
-        let mut state = lock(&self.state);
+        let mut state = self.state();
+        let ends = state.graph.ends_of(id);
         state.graph.reset_patch(id)?;
-        state.follow_patches();
+        state.follow_patches(ends);
         Ok(())
     }
 
     fn openInputStream(&self, args: &OpenInputStreamArguments) -> Result<OpenInputStreamReturn> {
+        let (config, frames) = (args.portConfigId, args.bufferSizeFrames);
+        let level = self.microphone.clone().unwrap_or_default();
         let (stream, desc) =
-            self.open(Direction::Input, args.portConfigId, args.bufferSizeFrames)?;
+            self.state().open(Direction::Input, config, frames, level, caller(), &self.hardware)?;
         Ok(OpenInputStreamReturn { stream: Some(stream::input_binder(stream)?), desc })
     }
 
     fn openOutputStream(&self, args: &OpenOutputStreamArguments) -> Result<OpenOutputStreamReturn> {
-        let (stream, desc) =
-            self.open(Direction::Output, args.portConfigId, args.bufferSizeFrames)?;
+        let (config, frames) = (args.portConfigId, args.bufferSizeFrames);
+        let level = Arc::clone(&self.master);
+        let (stream, desc) = self.state().open(
+            Direction::Output,
+            config,
+            frames,
+            level,
+            caller(),
+            &self.hardware,
+        )?;
         Ok(OpenOutputStreamReturn { stream: Some(stream::output_binder(stream)?), desc })
     }
 
@@ -312,17 +252,17 @@ impl IModule for Module {
     }
 
     fn getMicMute(&self) -> Result<bool> {
-        Ok(self.microphone.is_muted())
+        Ok(self.microphone()?.is_muted())
     }
 
     fn setMicMute(&self, muted: bool) -> Result<()> {
-        self.microphone.set_muted(muted);
+        self.microphone()?.set_muted(muted);
         self.announce_levels()
     }
 
     fn getMicrophones(&self) -> Result<Vec<MicrophoneInfo>> {
         let mut all = Vec::new();
-        for device in lock(&self.state).graph.ports().filter_map(|(_, port)| port.device()) {
+        for device in self.state().graph.ports().filter_map(|(_, port)| port.device()) {
             all.extend(microphones::describe(device, all.len()));
         }
         Ok(all)
@@ -330,7 +270,7 @@ impl IModule for Module {
 
     /// An exclusive stream falls back to a shared one, as a PCM's descriptor is not safe to give to apps.
     fn getMmapPolicyInfos(&self, _: AudioMMapPolicyType) -> Result<Vec<AudioMMapPolicyInfo>> {
-        let state = lock(&self.state);
+        let state = self.state();
         let devices = state.mapped_devices().filter_map(|(port, _)| port.device());
         Ok(devices
             .map(|it| AudioMMapPolicyInfo {

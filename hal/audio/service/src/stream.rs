@@ -15,6 +15,7 @@ mod wire;
 mod worker;
 
 use std::fmt;
+use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -32,7 +33,7 @@ use crate::aidl::core::MmapBufferDescriptor::MmapBufferDescriptor;
 use crate::aidl::core::StreamDescriptor::{AudioBuffer::AudioBuffer, StreamDescriptor};
 use crate::aidl::Ashmem;
 use crate::frame::Frame;
-use crate::graph::{DevicePort, Usage};
+use crate::graph::{Client, DevicePort, Usage};
 use crate::hardware::{Endpoint, Hardware, Monotonic, Pcm};
 
 /// The largest buffer that a client can ask for: over ten seconds of 48 kHz stereo in float.
@@ -47,6 +48,9 @@ pub struct Request {
     pub buffer_frames: usize,
     pub master: Arc<Level>,
     pub least_transient_time: Duration,
+    pub client: Client,
+    /// Gets the client if it lets go of the stream without closing it.
+    pub deserters: Sender<Client>,
 }
 
 pub struct Stream {
@@ -157,6 +161,10 @@ impl Stream {
         lock(&self.worker).iter().for_each(Worker::nudge);
     }
 
+    pub fn client(&self) -> Client {
+        self.request.client
+    }
+
     pub fn is_open(&self) -> bool {
         lock(&self.worker).is_some()
     }
@@ -169,6 +177,15 @@ impl Stream {
         // Dropped outside the lock, since that waits for the thread.
         let worker = lock(&self.worker).take();
         worker.map(drop).ok_or_else(|| illegal_state("the stream is closed already"))
+    }
+}
+
+impl Drop for Stream {
+    fn drop(&mut self) {
+        if self.is_open() {
+            // This fails only if the module is gone too.
+            let _ = self.request.deserters.send(self.request.client);
+        }
     }
 }
 

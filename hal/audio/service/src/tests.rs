@@ -11,6 +11,7 @@ use serde_json::json;
 
 use crate::aidl::core::AudioPatch::AudioPatch;
 use crate::aidl::core::IModule::{BnModule, OpenOutputStreamArguments::OpenOutputStreamArguments};
+use crate::aidl::core::ModuleDebug::ModuleDebug;
 use crate::aidl::media::{AudioPortConfig::AudioPortConfig, Int::Int};
 use crate::graph::{self, Port};
 use crate::hardware::Hardware;
@@ -35,6 +36,11 @@ fn board_without_its_card() -> client::Module {
 
 fn speaker(module: &client::Module) -> Device {
     module.default_device(Direction::Output).unwrap().unwrap()
+}
+
+fn simulate_connections(module: &client::Module) {
+    let debug = ModuleDebug { simulateDeviceConnections: true, ..Default::default() };
+    module.0.setModuleDebug(&debug).unwrap();
 }
 
 fn refusal<T>(answer: binder::Result<T>) -> ExceptionCode {
@@ -101,11 +107,7 @@ fn a_stream_follows_its_patch_without_changing_state() {
         json!({"output": [{"kind": "speaker", "card": "DAC"}, {"kind": "line", "card": "DAC"}]}),
         graph::board_ports,
     );
-    let debug = crate::aidl::core::ModuleDebug::ModuleDebug {
-        simulateDeviceConnections: true,
-        ..Default::default()
-    };
-    module.0.setModuleDebug(&debug).unwrap();
+    simulate_connections(&module);
     let line =
         module.find_device(DeviceType::OUT_DEVICE, "analog", Address::default()).unwrap().unwrap();
     let speaker = speaker(&module);
@@ -170,14 +172,33 @@ fn close_returns_while_the_client_leaves_its_replies_unread() {
 #[test]
 fn configs_and_patches_stop_at_their_limits() {
     let module = board_without_its_card();
-    let ends = ["primary output", "speaker"].map(|name| vec![configure(&module, name).unwrap().id]);
-    let [sources, sinks] = ends;
-    let mut patch =
-        AudioPatch { sourcePortConfigIds: sources, sinkPortConfigIds: sinks, ..Default::default() };
-    assert_eq!((0..2000).take_while(|_| module.0.setAudioPatch(&patch).is_ok()).count(), 1024);
-    assert_eq!((0..2000).take_while(|_| configure(&module, "speaker").is_ok()).count(), 1022);
+    let config_of = |name| vec![configure(&module, name).unwrap().id];
+    let mut patch = AudioPatch { sinkPortConfigIds: config_of("speaker"), ..Default::default() };
+    for taken in [8; 128].into_iter().chain([0]) {
+        patch.sourcePortConfigIds = config_of("primary output");
+        assert_eq!((0..100).take_while(|_| module.0.setAudioPatch(&patch).is_ok()).count(), taken);
+    }
+    assert_eq!(module.0.getAudioPatches().unwrap().len(), 1024);
+    let more = (0..2000).take_while(|_| configure(&module, "speaker").is_ok()).count();
+    assert_eq!(1 + 129 + more, 1024);
     patch.sinkPortConfigIds = (0..100_000).collect();
     assert_eq!(refusal(module.0.setAudioPatch(&patch)), ExceptionCode::ILLEGAL_ARGUMENT);
+}
+
+#[test]
+fn a_direct_port_opens_with_no_format_named_as_the_policy_manager_first_asks() {
+    let profile = json!({"output": [{"kind": "hdmi", "card": "TV", "direct": true}]});
+    let module = module(profile, graph::board_ports);
+    simulate_connections(&module);
+    let _screen = module.find_device(DeviceType::OUT_DEVICE, "hdmi", Address::default()).unwrap();
+    for (name, is_applied) in [("direct hdmi out", true), ("primary output", false)] {
+        let port = module.0.getAudioPorts().unwrap().into_iter().find(|port| port.name == name);
+        let (port, mut answer) = (port.unwrap(), AudioPortConfig::default());
+        let (flags, ext) = (Some(port.flags), port.ext);
+        let request = AudioPortConfig { portId: port.id, flags, ext, ..Default::default() };
+        assert_eq!(module.0.setAudioPortConfig(&request, &mut answer).unwrap(), is_applied);
+        assert_eq!(answer.sampleRate.map(|rate| rate.value), Some(48000));
+    }
 }
 
 #[test]
@@ -198,8 +219,9 @@ fn a_usb_port_has_no_profile_until_a_device_is_there() {
 }
 
 #[test]
-fn a_submix_reaches_the_inputs_of_its_address_and_no_others() {
+fn a_submix_reaches_the_inputs_of_its_address_and_no_others_despite_a_muted_microphone() {
     let module = module(json!({"period_ms": 50}), |_, _| graph::submix_ports());
+    assert_eq!(refusal(module.0.setMicMute(true)), ExceptionCode::UNSUPPORTED_OPERATION);
     let end = |kind, address: &str| {
         module.find_device(kind, "virtual", Address::Id(address.into())).unwrap().unwrap()
     };

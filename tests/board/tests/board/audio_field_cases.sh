@@ -29,6 +29,7 @@ play_on() {
 stop() {
     kill -9 "$player"
     eventually dump_lacks "stream on"
+    eventually dump_lacks "config [0-9]"
 }
 service=$(cat /dev/properties/init.svc_debug_pid.vendor.audio-hal-aidl)
 mkfifo endless
@@ -42,7 +43,7 @@ printf DAC >/sys/class/sound/card1/id
 play_on --device earpiece
 eventually dump_has "Active.*card DAC device 0"
 
-: A route is on while its device plays, and off once the client is killed
+: A route is on while its device plays, and off with no config left once the client is killed
 control_is "External I/O Box" 1
 grep -q '(audio-stream).* 3 1 ' /proc/"$service"/task/*/stat
 stop

@@ -3,7 +3,7 @@
 use binder::Result;
 use ferrohal_platform::status::{illegal_argument, illegal_state};
 
-use super::{Graph, Port};
+use super::{Client, Graph, Port, Usage};
 use crate::aidl::media::{
     AudioIoFlags::AudioIoFlags, AudioPortConfig::AudioPortConfig, AudioPortExt::AudioPortExt,
     AudioPortMixExtUseCase::AudioPortMixExtUseCase, AudioSource::AudioSource,
@@ -51,6 +51,7 @@ impl Graph {
         &mut self,
         request: &AudioPortConfig,
         streaming: bool,
+        client: Client,
     ) -> Result<(bool, AudioPortConfig)> {
         let existing = (request.id != 0).then(|| self.config(request.id).copied()).transpose()?;
         let port_id = existing.map_or(request.portId, |config| config.port);
@@ -82,14 +83,21 @@ impl Graph {
             | (Some(AudioIoFlags::Output(asked)), AudioIoFlags::Output(own)) => *asked == own,
             _ => false,
         };
-        if !(wish == frame.into() && ext_fits && flags_fit && request.gain.is_none()) {
+        // The policy manager learns a direct port's profiles by opening it with no format named.
+        // On such a port alone, libaudiohal does not try again with what is suggested.
+        let names_none = request.format.is_none()
+            && request.channelMask.is_none()
+            && request.sampleRate.is_none();
+        let is_direct = port.mix().is_some_and(|mix| mix.usage == Usage::Direct);
+        let frame_fits = wish == frame.into() || (names_none && is_direct);
+        if !(frame_fits && ext_fits && flags_fit && request.gain.is_none()) {
             return Ok((false, config.to_aidl(request.id, port)));
         }
 
         let id = if existing.is_some() {
             request.id
         } else {
-            self.new_id(self.configs.len(), "port configs")?
+            self.new_id(self.configs.len(), "port configs", client)?
         };
         self.configs.insert(id, config);
         Ok((true, config.to_aidl(id, self.port(port_id)?)))
@@ -97,12 +105,11 @@ impl Graph {
 
     pub fn reset_config(&mut self, id: i32) -> Result<()> {
         self.config(id)?;
-        if let Some((patch, _)) =
-            self.patches.iter().find(|(_, patch)| patch.configs().any(|used| used == id))
-        {
+        if let Some((patch, _)) = self.patches_of(id).next() {
             return Err(illegal_state(format!("patch {patch} uses port config {id}")));
         }
         self.configs.remove(&id);
+        self.makers.remove(&id);
         Ok(())
     }
 }

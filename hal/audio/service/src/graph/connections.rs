@@ -11,7 +11,7 @@ use ferrohal_platform::status::{illegal_argument, illegal_state};
 use super::offers::{self, Multichannel};
 use super::pluggable::submix_offer;
 use super::port::{Address, Presence, Socket};
-use super::{DevicePort, Graph, Port, Role};
+use super::{Client, DevicePort, Graph, MixPort, Port, Role};
 use crate::aidl::media::{
     AudioDeviceAddress::AudioDeviceAddress, AudioPort::AudioPort, AudioPortExt::AudioPortExt,
 };
@@ -23,7 +23,12 @@ const LONGEST_ADDRESS: usize = 256;
 impl Graph {
     /// Makes a port for the device that `request` names, and returns its id. With no `hardware`,
     /// the device is simulated.
-    pub fn connect(&mut self, request: &AudioPort, hardware: Option<&Hardware>) -> Result<i32> {
+    pub fn connect(
+        &mut self,
+        request: &AudioPort,
+        hardware: Option<&Hardware>,
+        client: Client,
+    ) -> Result<i32> {
         let template = self.port(request.id)?;
         let Some(device @ DevicePort { presence: Presence::Template(socket), .. }) =
             template.device()
@@ -47,7 +52,7 @@ impl Graph {
         let presence = Presence::Connected { template: request.id, endpoint };
         let role = Role::Device(DevicePort { address, presence, ..device.clone() });
         let port = Port::new(&template.name, template.direction, offer, role);
-        let id = self.new_id(self.ports.len(), "ports")?;
+        let id = self.new_id(self.ports.len(), "ports", client)?;
         self.ports.insert(id, port);
         self.refresh_offers();
         Ok(id)
@@ -59,6 +64,7 @@ impl Graph {
             return Err(illegal_state(format!("port {id} still has config {config}")));
         }
         self.ports.remove(&id);
+        self.makers.remove(&id);
         self.refresh_offers();
         Ok(())
     }
@@ -76,20 +82,17 @@ impl Graph {
 
     /// The framework reads a mix port's offer right after it connects a device, so the newest counts.
     fn refresh_offers(&mut self) {
-        let newest_first = self.ports.iter().rev().filter(|(_, port)| is_connected(port));
-        let devices: Vec<(i32, Port)> =
-            newest_first.map(|(&id, port)| (id, port.clone())).collect();
-        for port in self.ports.values_mut() {
-            if let Some(mix) = port.mix().filter(|mix| mix.follows_device) {
-                let is_reached = |(id, port): &&(i32, Port)| {
-                    port.device().is_some_and(|it| mix.reaches(*id, it))
-                };
-                port.offer = devices
-                    .iter()
-                    .find(is_reached)
-                    .map(|(_, port)| port.offer.clone())
-                    .unwrap_or_default();
-            }
+        let newest_offer = |mix: &MixPort| {
+            let is_reached = |&(&id, port): &(&i32, &Port)| {
+                is_connected(port) && port.device().is_some_and(|it| mix.reaches(id, it))
+            };
+            self.ports.iter().rfind(is_reached).map(|(_, port)| port.offer.clone())
+        };
+        let following = |(id, port): (i32, &Port)| {
+            Some((id, newest_offer(port.mix().filter(|mix| mix.follows_device)?)))
+        };
+        for (id, offer) in self.ports().filter_map(following).collect::<Vec<_>>() {
+            self.ports.entry(id).and_modify(|port| port.offer = offer.unwrap_or_default());
         }
     }
 }

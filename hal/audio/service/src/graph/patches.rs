@@ -1,13 +1,16 @@
 //! Patches: which devices a mix port config is joined to.
 
 use binder::Result;
-use ferrohal_platform::status::{illegal_argument, unsupported};
+use ferrohal_platform::status::{illegal_argument, illegal_state, unsupported};
 
-use super::{DevicePort, Graph, Port};
+use super::{Client, DevicePort, Graph, Port};
 use crate::aidl::core::AudioPatch::AudioPatch;
 use crate::hardware::Hardware;
 
+/// The framework's own limit on a side of a patch.
 const MOST_ENDS: usize = 16;
+/// Each patch of an output can have its stream open more cards. The framework makes one.
+const MOST_PATCHES_OF_A_MIX: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct Patch {
@@ -39,7 +42,12 @@ impl Graph {
     }
 
     /// Makes or changes a patch from one output to any devices, or from one device to any inputs.
-    pub fn set_patch(&mut self, request: &AudioPatch, hardware: &Hardware) -> Result<AudioPatch> {
+    pub fn set_patch(
+        &mut self,
+        request: &AudioPatch,
+        hardware: &Hardware,
+        client: Client,
+    ) -> Result<AudioPatch> {
         let (sources, sinks) = (&request.sourcePortConfigIds, &request.sinkPortConfigIds);
         for ends in [sources, sinks] {
             let unique = || ends.iter().enumerate().all(|(index, id)| !ends[..index].contains(id));
@@ -67,6 +75,13 @@ impl Graph {
                     from.name, to.name
                 )));
             };
+            if self.patches_of(mix).filter(|&(id, _)| id != request.id).count()
+                >= MOST_PATCHES_OF_A_MIX
+            {
+                return Err(illegal_state(format!(
+                    "config {mix} is at its limit of {MOST_PATCHES_OF_A_MIX} patches"
+                )));
+            }
             burst_frames =
                 burst_frames.max(hardware.burst_frames(self.config(mix)?.frame.rate) as i32);
             let latency = hardware.nominal_latency(endpoint, device.direction);
@@ -76,8 +91,11 @@ impl Graph {
             return Err(unsupported("a patch cannot mix several sources"));
         }
 
-        let id =
-            if request.id != 0 { request.id } else { self.new_id(self.patches.len(), "patches")? };
+        let id = if request.id != 0 {
+            request.id
+        } else {
+            self.new_id(self.patches.len(), "patches", client)?
+        };
         let patch =
             Patch { sources: sources.clone(), sinks: sinks.clone(), burst_frames, latencies_ms };
         let answer = patch.to_aidl(id);
@@ -88,15 +106,26 @@ impl Graph {
     pub fn reset_patch(&mut self, id: i32) -> Result<()> {
         self.patches
             .remove(&id)
-            .map(drop)
-            .ok_or_else(|| illegal_argument(format!("there is no patch {id}")))
+            .ok_or_else(|| illegal_argument(format!("there is no patch {id}")))?;
+        self.makers.remove(&id);
+        Ok(())
+    }
+
+    /// The configs that a patch joins, if there is such a patch.
+    pub fn ends_of(&self, patch: i32) -> Vec<i32> {
+        self.patches.get(&patch).into_iter().flat_map(Patch::configs).collect()
+    }
+
+    /// The patches that use a config, from the newest on.
+    pub(super) fn patches_of(&self, config: i32) -> impl Iterator<Item = (i32, &Patch)> {
+        let all = self.patches.iter().rev().map(|(&id, patch)| (id, patch));
+        all.filter(move |(_, patch)| patch.configs().any(|id| id == config))
     }
 
     /// The devices that a mix port's config is patched to, from the newest patch on.
     pub fn devices_of(&self, config: i32) -> Vec<DevicePort> {
-        let patches =
-            self.patches.values().rev().filter(|patch| patch.configs().any(|id| id == config));
-        let ports = patches.flat_map(Patch::configs).filter_map(|id| self.config_port(id).ok());
+        let configs = self.patches_of(config).flat_map(|(_, patch)| patch.configs());
+        let ports = configs.filter_map(|id| self.config_port(id).ok());
         ports.filter_map(Port::device).cloned().collect()
     }
 }

@@ -112,6 +112,10 @@ impl Port {
         }
     }
 
+    pub fn is_submix(&self) -> bool {
+        self.device().is_some_and(|it| matches!(it.presence, Presence::Template(Socket::Submix)))
+    }
+
     pub fn flags(&self) -> AudioIoFlags {
         let usage = self.mix().map_or(&Usage::Plain, |mix| &mix.usage);
         let output = |flag: AudioOutputFlags| 1 << flag.0;
