@@ -1,6 +1,6 @@
 //! Loudspeakers heard over headphones, by a spherical model of the head.
 
-use crate::parts::{copy_clean, ClipGuard, DelayLine, Glide, LowPass};
+use crate::parts::{copy_clean, ClipGuard, DelayLine, Glide, LowPass, Strength};
 use crate::{Effect, Error, Format, Limit, Speaker};
 
 /// A head's radius over the speed of sound.
@@ -58,7 +58,7 @@ impl Source {
 /// Renders every positioned channel into the front pair. Sound without that pair is left alone.
 pub struct Virtualizer {
     format: Format,
-    strength_pm: i32,
+    strength: Strength,
     on_headphones: bool,
     wet: Glide<1>,
     sources: Vec<Source>,
@@ -69,21 +69,21 @@ pub struct Virtualizer {
 
 impl Default for Virtualizer {
     fn default() -> Self {
-        Self::new(Format::default(), 0, true)
+        Self::new(Format::default(), Strength::default(), true)
     }
 }
 
 impl Virtualizer {
     /// From the input alone to the virtual speakers alone.
-    pub const STRENGTH_PM: Limit<i32> = Limit::new("the strength in per mille", 0, 1_000);
+    pub const STRENGTH_PM: Limit<i32> = Strength::PER_MILLE;
 
-    fn new(format: Format, strength_pm: i32, on_headphones: bool) -> Self {
+    fn new(format: Format, strength: Strength, on_headphones: bool) -> Self {
         let speakers = format.input().speakers().enumerate();
         let sources =
             speakers.filter_map(|(channel, speaker)| Some(Source::new(channel, speaker?, format)));
         let mut virtualizer = Self {
             format,
-            strength_pm,
+            strength,
             on_headphones,
             wet: Glide::new([0.0], format),
             sources: sources.collect(),
@@ -96,12 +96,12 @@ impl Virtualizer {
 
     /// The current strength.
     pub fn strength_pm(&self) -> i32 {
-        self.strength_pm
+        self.strength.per_mille()
     }
 
     /// Sets the strength.
     pub fn set_strength_pm(&mut self, strength_pm: i32) -> Result<(), Error> {
-        self.strength_pm = Self::STRENGTH_PM.check(strength_pm)?;
+        self.strength = Strength::new(strength_pm)?;
         self.aim();
         Ok(())
     }
@@ -113,13 +113,13 @@ impl Virtualizer {
     }
 
     fn aim(&mut self) {
-        self.wet.aim([if self.on_headphones { self.strength_pm as f32 / 1000.0 } else { 0.0 }]);
+        self.wet.aim([if self.on_headphones { self.strength.share() } else { 0.0 }]);
     }
 }
 
 impl Effect for Virtualizer {
     fn set_format(&mut self, format: Format) -> Result<(), Error> {
-        *self = Self::new(format.keeping_channels()?, self.strength_pm, self.on_headphones);
+        *self = Self::new(format.keeping_channels()?, self.strength, self.on_headphones);
         Ok(())
     }
 

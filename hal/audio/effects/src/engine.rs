@@ -51,7 +51,7 @@ impl Engine {
             (Parameter::Specific(specific), _) => self.controls.set(specific)?,
             (Parameter::DeviceDescription(devices), _) => {
                 DEVICES.check(devices.len())?;
-                self.devices = devices.iter().map(Device::new).collect();
+                self.devices = devices.iter().map(Device::new).collect::<Result<_>>()?;
                 self.controls.route(&self.devices);
             }
             (Parameter::VolumeStereo(volume), Some(fader)) => {

@@ -14,10 +14,11 @@ use crate::media::AudioChannelLayout::AudioChannelLayout;
 use crate::media::AudioDeviceDescription::{AudioDeviceDescription, CONNECTION_BT_A2DP};
 use crate::media::AudioDeviceType::AudioDeviceType;
 use anyhow::{ensure, Result};
-use ferrohal_dsp::{Effect, Virtualizer};
+use ferrohal_dsp::{Effect, Limit, Virtualizer};
 use std::time::Duration;
 
 const ONLY_HEADPHONES: &str = "the virtualizer works only on headphones";
+const CONNECTION_BYTES: Limit<usize> = Limit::new("the length of a device's connection", 0, 256);
 
 /// A copy of an `AudioDeviceDescription`.
 pub struct Device {
@@ -26,8 +27,9 @@ pub struct Device {
 }
 
 impl Device {
-    pub fn new(device: &AudioDeviceDescription) -> Self {
-        Self { kind: device.r#type, connection: device.connection.clone() }
+    pub fn new(device: &AudioDeviceDescription) -> Result<Self> {
+        CONNECTION_BYTES.check(device.connection.len())?;
+        Ok(Self { kind: device.r#type, connection: device.connection.clone() })
     }
 
     pub fn to_aidl(&self) -> AudioDeviceDescription {
@@ -93,7 +95,7 @@ impl Controls for RoutedVirtualizer {
             }
             // The AIDL calls this get-only, but `Virtualizer.forceVirtualizationMode` sets it.
             Specific::Virtualizer(Setting::Device(device)) => {
-                let forced = Some(Device::new(device)).filter(|device| !device.is_none());
+                let forced = Some(Device::new(device)?).filter(|device| !device.is_none());
                 ensure!(forced.iter().all(Device::is_headphones), ONLY_HEADPHONES);
                 self.forced = forced;
                 self.follow_device();
@@ -111,7 +113,7 @@ impl Controls for RoutedVirtualizer {
                 Setting::Device(self.forced.as_ref().map(Device::to_aidl).unwrap_or_default())
             }
             SpeakerAnglesPayload(query) => {
-                Setting::SpeakerAngles(speaker_angles(&query.layout, &Device::new(&query.device))?)
+                Setting::SpeakerAngles(speaker_angles(&query.layout, &Device::new(&query.device)?)?)
             }
             _ => return unknown(),
         }))

@@ -6,6 +6,7 @@ use ferrohal_vts_effects::aidl::CommandId::CommandId;
 use ferrohal_vts_effects::aidl::Descriptor::{EFFECT_TYPE_UUID_EQUALIZER, EFFECT_TYPE_UUID_VOLUME};
 use ferrohal_vts_effects::aidl::Parameter::{Common::Common, Parameter};
 use ferrohal_vts_effects::client::{Buffers, Status};
+use ferrohal_vts_effects::media::AudioDeviceDescription::AudioDeviceDescription;
 use ferrohal_vts_effects::media::{AudioChannelLayout::AudioChannelLayout, PcmType::PcmType};
 use std::fs::File;
 use std::os::unix::fs::FileExt;
@@ -31,6 +32,21 @@ fn a_bad_format_is_named_and_the_old_one_goes_on() {
         assert_eq!(status.exception_code(), ExceptionCode::ILLEGAL_ARGUMENT);
         assert!(status.to_string().contains(cause), "{status}");
         assert_eq!(effect.process(&[0.5; 8]).unwrap(), [0.5; 8]);
+    }
+}
+
+#[test]
+fn devices_stop_at_their_limits() {
+    let effect = started(EFFECT_TYPE_UUID_VOLUME);
+    let set = |count, bytes| {
+        let device =
+            |_| AudioDeviceDescription { connection: "x".repeat(bytes), ..Default::default() };
+        effect.hal.setParameter(&Parameter::DeviceDescription((0..count).map(device).collect()))
+    };
+    set(64, 256).unwrap();
+    for (count, bytes, cause) in [(65, 0, "devices is 65"), (1, 257, "connection is 257")] {
+        let status = set(count, bytes).unwrap_err();
+        assert!(status.to_string().contains(cause), "{status}");
     }
 }
 
