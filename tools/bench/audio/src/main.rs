@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod round_trip;
+mod scale;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command as Process, Stdio};
@@ -33,13 +34,6 @@ fn main() -> Result<()> {
     let speaker = module.default_device(Direction::Output)?.context("no speaker")?;
     let microphone = module.default_device(Direction::Input)?.context("no microphone")?;
 
-    let cpu = compare(ROUNDS, || hal_cpu(&speaker), aplay_cpu)?;
-    report("audio.stream_cpu", cpu, "ms a second", 2.0)?;
-
-    let trips =
-        compare(ROUNDS, || round_trip::through_hal(&speaker, &microphone), round_trip::bare)?;
-    report("audio.round_trip", trips, "ms", 1.0 + PERIOD.as_secs_f64() * 1e3 / trips.1)?;
-
     let stream = started(&speaker)?;
     play_for(&stream, WARM_UP)?;
     report("audio.resident", (resident_mib(SERVICE)?, 16.0), "MiB", 1.0)?;
@@ -50,7 +44,17 @@ fn main() -> Result<()> {
     thread::sleep(WARM_UP);
     let before = wake_ups(SERVICE)?;
     thread::sleep(WINDOW);
-    report("audio.standby_wake_ups", (wake_ups(SERVICE)? - before, 1.0), "wake-ups in 2 s", 0.0)
+    report("audio.standby_wake_ups", (wake_ups(SERVICE)? - before, 1.0), "wake-ups in 2 s", 0.0)?;
+
+    scale::measure()?;
+    drop(stream);
+
+    let cpu = compare(ROUNDS, || hal_cpu(&speaker), aplay_cpu)?;
+    report("audio.stream_cpu", cpu, "ms a second", 2.0)?;
+
+    let trips =
+        compare(ROUNDS, || round_trip::through_hal(&speaker, &microphone), round_trip::bare)?;
+    report("audio.round_trip", trips, "ms", 1.0 + PERIOD.as_secs_f64() * 1e3 / trips.1)
 }
 
 fn started(device: &Device) -> Result<Stream> {

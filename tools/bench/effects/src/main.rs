@@ -1,9 +1,11 @@
-//! `audio.equalizer`: five bands on 48 kHz stereo, beside the same filters in SoX.
+//! The effects: five bands on 48 kHz stereo beside the same filters in SoX, and many at once.
 
 #![forbid(unsafe_code)]
 
+mod scale;
+
 use anyhow::{ensure, Context, Result};
-use ferrohal_bench::{compare, microseconds, report};
+use ferrohal_bench::{compare, is_on_board, microseconds, report, rerun_on_board};
 use ferrohal_dsp::{Bell, Effect, Equalizer};
 use std::hint::black_box;
 use std::path::Path;
@@ -17,6 +19,14 @@ const BUFFER: usize = SAMPLES_PER_SECOND / 50;
 const RAW: [&str; 6] = ["-t", "f32", "-r", "48000", "-c", "2"];
 
 fn main() -> Result<()> {
+    if is_on_board() {
+        return scale::measure();
+    }
+    against_sox()?;
+    rerun_on_board("effects")
+}
+
+fn against_sox() -> Result<()> {
     let mut equalizer = Equalizer::default();
     equalizer.set_levels_mb([600, -300, 400, -500, 300])?;
     let bells = equalizer.bells();
