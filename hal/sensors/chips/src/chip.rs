@@ -147,6 +147,7 @@ impl Chip {
     }
 
     /// A reading in Android's unit and axes. A scalar is the first of the three.
+    #[inline]
     pub(crate) fn convert(&mut self, raw: [f64; 3]) -> [f32; 3] {
         if let Some([far, near]) = self.levels {
             self.near = raw[0] >= if self.near { far } else { near };

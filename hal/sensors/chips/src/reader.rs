@@ -123,6 +123,7 @@ impl Reader {
     }
 
     /// Adds what is ready, in the chips' FIFO too, to `measurements`.
+    #[inline]
     pub fn read(&mut self, measurements: &mut Vec<Measurement>) -> Result<()> {
         let result = match &mut self.source {
             Source::Iio(stream) => {
@@ -134,6 +135,7 @@ impl Reader {
         result
     }
 
+    #[inline]
     fn convert(&mut self, measurements: &mut Vec<Measurement>) {
         for Reading { sensor, time_ns, period_ns, values } in self.readings.drain(..) {
             let (chip, value) = match (self.chips.get_mut(sensor), self.warm_gyroscope) {

@@ -1,7 +1,7 @@
 //! A running buffer.
 
 use crate::rate::RateControl;
-use crate::scan::{self, Field, Layout};
+use crate::scan::{self, Field, Layout, TIMESTAMP};
 use crate::timestamp::Stamper;
 use crate::{sysfs, trigger, Clock, Clocks, Device, Error, Quantity, Reading, Sensor};
 use std::fs::File;
@@ -9,7 +9,6 @@ use std::io::{ErrorKind, Read};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::path::PathBuf;
 
-const TIMESTAMP: &str = "in_timestamp";
 const SCANS_PER_READ: usize = 64;
 /// Enough to ride out half a second's stall at 1 kHz.
 const MIN_LENGTH: u32 = 512;
@@ -135,6 +134,7 @@ impl Buffer {
         Ok(readings.len() > before)
     }
 
+    #[inline]
     fn decode(
         &mut self,
         length: usize,
@@ -148,12 +148,16 @@ impl Buffer {
         self.stamper.begin(scans.clone().next_back().and_then(stamp), clocks);
         for (position, scan) in scans.enumerate() {
             let time_ns = self.stamper.time(stamp(scan), count - 1 - position, period_ns);
-            for &(sensor, fields) in &self.members {
-                let value = |axis: usize| match (&sensors[sensor].channels[axis], fields[axis]) {
-                    (Some(channel), Some(field)) => channel.convert(field.decode(scan) as f64),
-                    _ => 0.0,
-                };
-                readings.push(Reading { sensor, time_ns, period_ns, values: [0, 1, 2].map(value) });
+            for (sensor, fields) in &self.members {
+                let mut values = [0.0; 3];
+                for ((value, channel), field) in
+                    values.iter_mut().zip(&sensors[*sensor].channels).zip(fields)
+                {
+                    if let (Some(channel), Some(field)) = (channel, field) {
+                        *value = channel.convert(field.decode(scan) as f64);
+                    }
+                }
+                readings.push(Reading { sensor: *sensor, time_ns, period_ns, values });
             }
         }
     }

@@ -3,6 +3,8 @@
 use crate::{sysfs, Error};
 use std::path::Path;
 
+pub const TIMESTAMP: &str = "in_timestamp";
+
 /// A channel's `_type`: `[be|le]:[s|u]bits/storagebits[Xrepeat][>>shift]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ScanType {
@@ -54,11 +56,17 @@ pub struct Field {
 
 impl Field {
     /// The channel's value, or its first if it repeats.
+    #[inline]
     pub fn decode(self, scan: &[u8]) -> i64 {
         let ScanType { big_endian, signed, bits, bytes, shift, .. } = self.format;
-        let stored = scan.iter().skip(self.offset).take(bytes);
-        let append = |word: u64, byte: &u8| word << 8 | u64::from(*byte);
-        let word = if big_endian { stored.fold(0, append) } else { stored.rev().fold(0, append) };
+        // One load of eight bytes, where the scan has that many left.
+        let stored = scan.get(self.offset..).unwrap_or_default();
+        let stored = stored.first_chunk().copied().unwrap_or_else(|| padded(stored));
+        let word = if big_endian {
+            u64::from_be_bytes(stored) >> (64 - 8 * bytes)
+        } else {
+            u64::from_le_bytes(stored)
+        };
         // The bits outside the value are undefined, so push them out at both ends.
         let top = word << (64 - bits - shift);
         if signed {
@@ -67,6 +75,10 @@ impl Field {
             (top >> (64 - bits)) as i64
         }
     }
+}
+
+fn padded(end: &[u8]) -> [u8; 8] {
+    std::array::from_fn(|index| end.get(index).copied().unwrap_or(0))
 }
 
 /// The enabled channels of a buffer.
@@ -102,7 +114,8 @@ impl Layout {
                 enabled.push((index, name, format));
             }
         }
-        enabled.sort_by_key(|(index, ..)| *index);
+        // The kernel puts the timestamp last, whatever its index.
+        enabled.sort_by_key(|(index, name, _)| (name == TIMESTAMP, *index));
         Ok(Self::new(enabled.into_iter().map(|(_, name, format)| (name, format))))
     }
 

@@ -243,14 +243,17 @@ impl Stream {
         self.poll_the_rest(clocks)
     }
 
-    /// Sets each rate attribute to the highest rate that its sensors ask for.
+    /// Sets each rate attribute to the highest rate that its sensors ask for. One that refuses
+    /// keeps no other from being set.
     fn set_rates(&self) -> Result<(), Error> {
         let control = |request: &Request| self.sensors[request.sensor].rate.as_ref();
-        self.requests.iter().try_for_each(|request| {
+        let set = |request: &Request| {
             let sharers = self.requests.iter().filter(|other| control(other) == control(request));
             let hertz = sharers.map(Request::hertz).fold(0.0, f64::max);
             control(request).map_or(Ok(()), |control| control.set(hertz))
-        })
+        };
+        let results: Vec<_> = self.requests.iter().map(set).collect();
+        results.into_iter().collect()
     }
 
     fn plan(&self, members: Vec<usize>) -> Plan<'_> {

@@ -306,3 +306,22 @@ fn a_malformed_attribute_is_named() {
     let error = Device::all(tree.root())[0].sensor(Acceleration).unwrap_err().to_string();
     assert!(error.contains("in_accel_y_type: \"le:s17/16\" is not a scan type"), "{error}");
 }
+
+#[test]
+fn the_timestamp_is_last_in_a_scan_whatever_its_index() {
+    let tree = Tree::default();
+    let chip = accelerometer(&tree, "ready");
+    chip.set("scan_elements/in_accel_z_index", 9);
+    assert_streams(&mut Rig::new(&tree, &[Acceleration]), &chip);
+}
+
+#[test]
+fn a_rate_that_cannot_be_set_does_not_hold_up_the_next() {
+    let tree = Tree::default();
+    let chip = tree.device(0, "imu");
+    chip.set("in_accel_x_raw", 0).set("in_accel_sampling_frequency/not_a_file", 0);
+    chip.set("in_anglvel_x_raw", 0).set("in_anglvel_sampling_frequency", 1);
+    let mut rig = Rig::new(&tree, &[Acceleration, AngularVelocity]);
+    rig.configure(&[every(10), Request { sensor: 1, ..every(10) }]);
+    assert_eq!(chip.get("in_anglvel_sampling_frequency"), "100");
+}

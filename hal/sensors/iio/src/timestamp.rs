@@ -93,6 +93,7 @@ impl Stamper {
     }
 
     /// Starts on the scans of one read, the newest of which has the stamp `newest`.
+    #[inline]
     pub fn begin(&mut self, newest: Option<i64>, clocks: &dyn Clocks) {
         let now = clocks.now_ns(Clock::Boottime);
         let previous_read = std::mem::replace(&mut self.read_at, now);
@@ -123,6 +124,7 @@ impl Stamper {
     }
 
     /// The time of the next scan, which `later` more follow in this read.
+    #[inline]
     pub fn time(&mut self, stamp: Option<i64>, later: usize, period_ns: i64) -> i64 {
         let time = match stamp.filter(|stamp| *stamp != self.last_stamp) {
             Some(stamp) => {
