@@ -16,7 +16,7 @@ const LONGEST_STRIDE: f32 = 2.2;
 const FORCE_TOLERANCE: f32 = 0.1;
 /// Turning changes the force's direction and hardly its magnitude; a walk changes both. This is
 /// the largest ratio of the two changes.
-const MOST_TURNING: f32 = 2.0;
+pub const MOST_TURNING: f32 = 2.0;
 /// From one stride to the next: the share by which its time changes, the change of pose in
 /// radians, and the ratio of the swings.
 const TIME_TOLERANCE: f32 = 0.12;
@@ -84,20 +84,51 @@ impl Gait {
         &self.waiting[..std::mem::take(&mut self.waiting_count)]
     }
 
+    /// Before a walk is proved: the times of likely steps, if the last three make an even stride.
+    /// That is all there is to go by in the two seconds that Android gives a step detector.
+    pub fn likely_steps(&self) -> &[i64] {
+        let (State::Seeking { .. }, [Some(now), Some(other_foot), Some(same_foot), _]) =
+            (self.state, self.recent)
+        else {
+            return &[];
+        };
+        let evenness = seconds_between(other_foot.time_ns, now.time_ns)
+            / seconds_between(same_foot.time_ns, other_foot.time_ns);
+        let is_even = (evenness - 1.0).abs() < TIME_TOLERANCE * LENIENCE;
+        // Long handling makes an even stride by chance, so in the midst of it, ask for more.
+        let follows_a_pause = self.waiting_count < PROOF + 3;
+        let mostly_bounces = now.across + other_foot.across < now.along + other_foot.along;
+        let waiting = &self.waiting[..self.waiting_count];
+        match is_even && self.is_stride(1.0) {
+            true if follows_a_pause => waiting,
+            true if mostly_bounces => &waiting[waiting.len() - 3..],
+            _ => &[],
+        }
+    }
+
     fn is_regular(&self, lenience: f32) -> bool {
         let [Some(now), Some(other_foot), Some(same_foot), Some(first)] = self.recent else {
             return false;
         };
         let stride = seconds_between(same_foot.time_ns, now.time_ns);
         let last_stride = seconds_between(first.time_ns, other_foot.time_ns);
+        (stride / last_stride - 1.0).abs() < TIME_TOLERANCE * lenience && self.is_stride(lenience)
+    }
+
+    /// Whether the last footfall repeats the one a stride before it.
+    fn is_stride(&self, lenience: f32) -> bool {
+        let [Some(now), Some(other_foot), Some(same_foot), earlier] = self.recent else {
+            return false;
+        };
         let force = (now.force + other_foot.force).norm() / 2.0;
         let directions = now.force.direction().zip(same_foot.force.direction());
+        // The first bounce after a pause rises from rest and not from a trough, so by half as much.
+        let last_swing = same_foot.swing * if earlier.is_some() { 1.0 } else { 2.0 };
         let most_swing = SWING_TOLERANCE * lenience;
-        (SHORTEST_STRIDE..LONGEST_STRIDE).contains(&stride)
-            && (stride / last_stride - 1.0).abs() < TIME_TOLERANCE * lenience
+        (SHORTEST_STRIDE..LONGEST_STRIDE).contains(&seconds_between(same_foot.time_ns, now.time_ns))
             && (force / GRAVITY - 1.0).abs() < FORCE_TOLERANCE * lenience
             && directions.is_some_and(|(a, b)| (a - b).norm() < POSE_TOLERANCE * lenience)
-            && (most_swing.recip()..most_swing).contains(&(now.swing / same_foot.swing))
+            && (most_swing.recip()..most_swing).contains(&(now.swing / last_swing))
             && now.across + other_foot.across
                 < square(MOST_TURNING * lenience) * (now.along + other_foot.along)
     }

@@ -24,6 +24,8 @@ pub struct Detectors {
     /// When the counter, the detector and significant motion first saw a reading; steps that are
     /// confirmed later but were taken before are not theirs.
     since_ns: [Option<i64>; 3],
+    /// The time of the last step that the detector reported.
+    detected_ns: Option<i64>,
     tilt: TiltDetector,
     pub screen: ScreenRotation,
 }
@@ -73,24 +75,38 @@ impl Detectors {
     ) -> bool {
         let since_ns = self.since_ns.map(|since| since.unwrap_or(i64::MAX).min(force.time_ns));
         self.since_ns = since_ns.map(Some);
+        // After a jump of the clock, its last step may lie in the future.
+        self.detected_ns = self.detected_ns.filter(|last| *last <= force.time_ns);
         let Some(footfall) = self.footfalls.add(force) else { return false };
+        let takers = |time_ns| -> [bool; 3] {
+            std::array::from_fn(|i| active.contains(STEP_SENSORS[i]) && time_ns >= since_ns[i])
+        };
+        let mut is_undetected = |time_ns| {
+            let is_new = Some(time_ns) > self.detected_ns;
+            self.detected_ns = self.detected_ns.max(Some(time_ns));
+            is_new
+        };
+        let detection =
+            |time_ns| Event { sensor: Sensor::StepDetector, time_ns, value: Value::Detected };
         let mut walked = false;
         for &time_ns in self.gait.add(footfall) {
-            let [counter, detector, travel] = std::array::from_fn(|index| {
-                active.contains(STEP_SENSORS[index]) && time_ns >= since_ns[index]
-            });
+            let [counter, detector, travel] = takers(time_ns);
             if counter {
                 self.steps += 1;
-                emit(Event {
-                    sensor: Sensor::StepCounter,
-                    time_ns,
-                    value: Value::Steps(self.steps),
-                });
+                let value = Value::Steps(self.steps);
+                emit(Event { sensor: Sensor::StepCounter, time_ns, value });
             }
-            if detector {
-                emit(Event { sensor: Sensor::StepDetector, time_ns, value: Value::Detected });
+            if detector && is_undetected(time_ns) {
+                emit(detection(time_ns));
             }
             walked |= travel && self.travel.step(time_ns);
+        }
+        // The counter may take ten seconds to be sure, but the detector cannot wait for the proof.
+        for &time_ns in self.gait.likely_steps() {
+            let [_, detector, _] = takers(time_ns);
+            if detector && is_undetected(time_ns) {
+                emit(detection(time_ns));
+            }
         }
         walked
     }

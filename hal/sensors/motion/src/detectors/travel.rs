@@ -1,5 +1,6 @@
 //! Android's significant motion: the user is walking, cycling or being driven somewhere.
 
+use super::gait::MOST_TURNING;
 use crate::clock::Reading;
 use crate::math::{square, Vector};
 
@@ -16,6 +17,9 @@ const MOST_TURN: f32 = 0.25;
 const LEAST_SURGE: f32 = 0.4;
 /// Seconds of a ride that make it significant; any other second takes back two.
 const RIDE_SECONDS: u32 = 15;
+/// Fewer are enough if the shaking is along the force, as on a road, and not across it, as in a
+/// hand that turns. Android allows ten, and up to two go by before the first whole one.
+const PLAIN_RIDE_SECONDS: u32 = 8;
 
 #[derive(Clone, Debug, Default)]
 pub struct Travel {
@@ -24,6 +28,7 @@ pub struct Travel {
     second: Second,
     last_force: Vector,
     ride_seconds: u32,
+    plain_seconds: u32,
     /// The mean force when the ride began, and whether it has left that since.
     first_force: Vector,
     surged: bool,
@@ -67,7 +72,14 @@ impl Travel {
         // Turning within the second shortens the mean; between seconds, it moves it.
         let turned =
             mean.norm() < MOST_TURN.cos() * magnitude || change.norm() > MOST_TURN * magnitude;
-        if shake < square(LEAST_SHAKE) || turned {
+        let rides = shake >= square(LEAST_SHAKE) && !turned;
+        let across = square(magnitude) - mean.norm_squared();
+        self.plain_seconds = if rides && across < square(MOST_TURNING) * shake {
+            PLAIN_RIDE_SECONDS.min(self.plain_seconds + 1)
+        } else {
+            self.plain_seconds.saturating_sub(2)
+        };
+        if !rides {
             self.ride_seconds = self.ride_seconds.saturating_sub(2);
             return false;
         }
@@ -76,6 +88,7 @@ impl Travel {
         }
         self.surged |= (mean - self.first_force).norm() > LEAST_SURGE;
         self.ride_seconds = RIDE_SECONDS.min(self.ride_seconds + 1);
-        self.surged && self.ride_seconds == RIDE_SECONDS
+        self.surged
+            && (self.ride_seconds == RIDE_SECONDS || self.plain_seconds == PLAIN_RIDE_SECONDS)
     }
 }

@@ -41,8 +41,22 @@ fn a_step_carries_its_own_time() {
 }
 
 #[test]
+fn each_step_is_detected_once_and_within_two_seconds() {
+    for (cadence, bounce) in [(1.3, 1.2), (1.8, 2.5), (2.3, 4.0), (3.0, 8.0)] {
+        let mut rig = Rig::new(&[StepDetector]);
+        rig.run(2.0, still);
+        let (pipeline, mut delays) = (&mut rig.pipeline, Vec::new());
+        rig.world.run(20.0 / cadence, walking(cadence, bounce), |sample, _| {
+            pipeline.push(&sample, |event| delays.push(sample.time_ns - event.time_ns));
+        });
+        assert!((19..=20).contains(&delays.len()), "{} at {cadence}", delays.len());
+        assert!(delays.iter().all(|ns| *ns < 2_000_000_000), "{delays:?} at {cadence}");
+    }
+}
+
+#[test]
 fn rest_turning_vibration_and_a_few_bumps_are_no_steps() {
-    let mut rig = Rig::new(&[StepDetector, SignificantMotion]);
+    let mut rig = Rig::new(&[StepDetector, StepCounter, SignificantMotion]);
     // An offset makes the magnitude vary with the pose, as rhythmically as the turning.
     rig.world.accelerometer_bias = [0.4, -0.4, 0.4];
     assert_eq!(rig.run(20.0, still), []);
@@ -53,6 +67,10 @@ fn rest_turning_vibration_and_a_few_bumps_are_no_steps() {
     assert_eq!(rig.run(10.0, still), []);
     assert_eq!(rig.run(20.0, |time| pushed([0.0, 0.0, 3.0 * (TAU * 12.0 * time).sin()])(time)), []);
     assert_eq!(rig.run(10.0, still), []);
+    // Two bumps are nothing to the detector. From three on, it cannot wait to see them end.
+    assert_eq!(rig.run(1.0, walking(2.0, 3.0)), []);
+    assert_eq!(rig.run(2.0, still), []);
+    rig.pipeline.set_active(StepDetector, false);
     for _ in 0..3 {
         assert_eq!(rig.run(2.0, walking(2.0, 3.0)), []);
         assert_eq!(rig.run(2.0, still), []);
@@ -87,7 +105,7 @@ fn significant_motion_fires_once_within_ten_seconds_of_walking() {
 }
 
 #[test]
-fn significant_motion_fires_in_a_vehicle_but_not_when_picked_up() {
+fn significant_motion_fires_within_ten_seconds_in_a_vehicle_but_not_when_picked_up() {
     let mut rig = Rig::new(&[SignificantMotion]);
     rig.run(5.0, still);
     assert_eq!(rig.run(1.5, waved), []);
@@ -96,7 +114,22 @@ fn significant_motion_fires_in_a_vehicle_but_not_when_picked_up() {
         let shake = 0.4 * (TAU * 7.0 * time).sin() + 0.3 * (TAU * 0.37 * time).sin();
         pushed([(0.3 * time).sin(), 0.0, shake])(time)
     };
-    assert_eq!(rig.run(30.0, road).len(), 1);
+    for pause in [0.0, 0.3, 0.9] {
+        rig.pipeline.set_active(SignificantMotion, true);
+        rig.run(pause, still);
+        assert_eq!(rig.run(10.0, road).len(), 1, "after {pause} s");
+    }
+}
+
+#[test]
+fn shaking_that_is_mostly_sideways_must_last_longer_to_be_a_ride() {
+    let mut rig = Rig::new(&[SignificantMotion]);
+    let swaying = |time: f64| {
+        let shake = (TAU * 7.0 * time).sin();
+        pushed([(0.3 * time).sin(), 1.5 * shake, 0.3 * shake])(time)
+    };
+    assert_eq!(rig.run(12.0, swaying), []);
+    assert_eq!(rig.run(6.0, swaying).len(), 1);
 }
 
 #[test]
