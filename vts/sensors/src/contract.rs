@@ -56,16 +56,22 @@ pub fn framework_start_up(_: &Context, client: &mut Client) -> Result<()> {
     for sensor in list.iter().filter(|sensor| sensor.has(info::SENSOR_FLAG_BITS_WAKE_UP)) {
         client.start(sensor, 200_000_000, 0)?;
     }
-    if let Some(sensor) = default_sensor(&list, "accelerometer") {
+    let accelerometer = default_sensor(&list, "accelerometer");
+    if let Some(sensor) = accelerometer {
         client.start(sensor, 66_667_000, 100_000_000)?;
         hal.batch(sensor.sensorHandle, FIFTY_HERTZ_NS, 0)?;
         hal.flush(sensor.sensorHandle)?;
         client
             .until("the flush of a second listener", |received| flushes(received, sensor) == 1)?;
     }
-    // After any reconnection it aborts if the list differs.
-    client.stop_all()?;
-    ensure!(format!("{:?}", Client::of(hal)?.sensors) == format!("{list:?}"), "the list changed");
+    // To reconnect, it initializes with new queues, aborts if the list differs, and starts again
+    // what was running.
+    let mut client = Client::of(hal)?;
+    ensure!(format!("{:?}", client.sensors) == format!("{list:?}"), "the list changed");
+    if let Some(sensor) = accelerometer {
+        client.start(sensor, FIFTY_HERTZ_NS, 0)?;
+        first_sample(&mut client, sensor)?;
+    }
     Ok(())
 }
 

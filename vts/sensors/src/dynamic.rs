@@ -48,6 +48,8 @@ fn stream_newcomer(client: &mut Client) -> Result<i32> {
     let described =
         sensor.r#type == SensorType::PRESSURE && sensor.has(SENSOR_FLAG_BITS_DYNAMIC_SENSOR);
     ensure!(described, "a barometer was announced as {sensor:?}");
+    // The framework first makes sure that a newcomer is off.
+    client.hal.activate(handle, false)?;
     client.hal.batch(handle, sensor.min_period_ns(), 0)?;
     client.hal.activate(handle, true)?;
     client.until(&sensor.name, |received| samples(received, &sensor).count() > 0)?;

@@ -1,67 +1,19 @@
-//! The framework's end: the event queue, and the wake lock that covers wake-up events in it.
+//! The framework's end: the event queue, and the queue on which it acknowledges wake-up events.
 
 use crate::aidl::ISensors as hal;
 use crate::aidl::ISensorsCallback::ISensorsCallback;
 use crate::event::Event;
+use crate::wakefulness::{Unsent, Wakefulness};
 use binder::Strong;
 use ferrohal_fmq::{Error, EventFlag, Queue};
-use ferrohal_platform::clock::boottime_ns;
-use ferrohal_platform::{lock, DeathWatch, WakeLock};
+use ferrohal_platform::{lock, DeathWatch};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::thread;
-use std::time::Duration;
 
 const READ_AND_PROCESS: u32 = hal::EVENT_QUEUE_FLAG_BITS_READ_AND_PROCESS as u32;
 pub const EVENTS_READ: u32 = hal::EVENT_QUEUE_FLAG_BITS_EVENTS_READ as u32;
 const DATA_WRITTEN: u32 = hal::WAKE_LOCK_QUEUE_FLAG_BITS_DATA_WRITTEN as u32;
-const WAKE_LOCK_TIMEOUT: Duration = Duration::from_secs(hal::WAKE_LOCK_TIMEOUT_SECONDS as u64);
-
-/// Keeps the board awake until the framework has handled every wake-up event.
-#[derive(Debug)]
-pub struct Wakefulness {
-    /// The kernel ends it after the time-out, so that needs no timer here.
-    wake_lock: WakeLock,
-    unhandled: usize,
-    expires_ns: i64,
-}
-
-impl Wakefulness {
-    pub fn new() -> Self {
-        let wake_lock = WakeLock::new("SensorsHAL_WAKEUP_ferrohal", WAKE_LOCK_TIMEOUT);
-        Self { wake_lock, unhandled: 0, expires_ns: 0 }
-    }
-
-    pub fn unhandled(&self) -> usize {
-        if boottime_ns() < self.expires_ns {
-            self.unhandled
-        } else {
-            0
-        }
-    }
-
-    /// The count, whether or not it has timed out.
-    #[cfg(test)]
-    pub fn counted(&self) -> usize {
-        self.unhandled
-    }
-
-    fn add(&mut self, events: usize) {
-        self.unhandled = self.unhandled().saturating_add(events);
-        self.expires_ns = boottime_ns() + WAKE_LOCK_TIMEOUT.as_nanos() as i64;
-        if let Err(error) = self.wake_lock.acquire() {
-            log::debug!("cannot take the wake lock: {error}");
-        }
-    }
-
-    fn handled(&mut self, events: usize) {
-        self.unhandled = self.unhandled.saturating_sub(events);
-        if self.unhandled == 0 {
-            // This fails only if the time-out came first.
-            let _ = self.wake_lock.release();
-        }
-    }
-}
 
 /// What one call of `initialize` gave.
 pub struct Client {
@@ -117,7 +69,17 @@ impl Client {
         Ok(count)
     }
 
+    pub fn is_full(&self) -> bool {
+        matches!(self.events.available_to_write(), Ok(0))
+    }
+
+    /// Keeps the board awake for wake-up events that cannot be written yet.
+    pub fn cover_unsent(&self) -> Unsent {
+        lock(&self.wakefulness).cover_unsent()
+    }
+
     /// Wakes the reader, if anything was written.
+    #[inline]
     pub fn signal(&mut self) -> Result<(), Error> {
         if std::mem::take(&mut self.unsignalled) {
             self.flag.wake(READ_AND_PROCESS)?;
@@ -136,7 +98,7 @@ impl Drop for Client {
         self.closed.store(true, Ordering::Release);
         // If the memory is gone, the thread ends on that.
         let _ = self.wake_flag.wake(DATA_WRITTEN);
-        lock(&self.wakefulness).handled(usize::MAX);
+        lock(&self.wakefulness).reset();
     }
 }
 

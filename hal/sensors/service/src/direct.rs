@@ -7,6 +7,7 @@ use crate::aidl::ISensors::SharedMemInfo::SharedMemType::SharedMemType;
 use crate::aidl::ISensors::{self as hal, ERROR_NO_MEMORY};
 use crate::event::Event;
 use ferrohal_fmq::{Error, Mapping};
+use ferrohal_platform::clock::boottime_ns;
 use ferrohal_platform::status::{illegal_argument, service_error};
 use std::collections::BTreeMap;
 use std::os::fd::AsFd;
@@ -90,18 +91,30 @@ impl Channel {
 }
 
 /// The registered channels, by handle.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Channels {
     pub open: BTreeMap<i32, Channel>,
     last_handle: i32,
 }
 
 impl Channels {
-    pub fn add(&mut self, channel: Channel) -> binder::Result<i32> {
+    /// After a restart of the service, the framework goes on using the handles of the last one.
+    /// Counting from the clock keeps them from naming another app's new channel.
+    pub fn new() -> Self {
+        let last_handle = (boottime_ns() / 1_000_000 % i64::from(i32::MAX)) as i32;
+        Self { open: BTreeMap::new(), last_handle }
+    }
+
+    pub fn require_room(&self) -> binder::Result<()> {
         if self.open.len() >= MAX_CHANNELS {
             let cause = format!("{MAX_CHANNELS} direct channels are open already");
             return Err(service_error(ERROR_NO_MEMORY, cause));
         }
+        Ok(())
+    }
+
+    pub fn add(&mut self, channel: Channel) -> binder::Result<i32> {
+        self.require_room()?;
         loop {
             self.last_handle = self.last_handle.checked_add(1).unwrap_or(1);
             if !self.open.contains_key(&self.last_handle) {

@@ -99,6 +99,7 @@ impl Payload {
     }
 
     /// A motion sensor's value. `limited` has the supported axes of a limited-axes type.
+    #[inline]
     pub fn motion(value: Value, limited: Option<Axes>) -> Self {
         let supported = limited.map(|axes| axes.0.map(|has| f32::from(u8::from(has))));
         match (value, supported) {

@@ -1,29 +1,11 @@
-//! The sensors HAL: `android.hardware.sensors.ISensors`, version 2.
-//!
-//! A sample's way: a device's thread in `hardware::worker` reads it and hands it to the `router`.
-//! There its `unit` calibrates and fuses it, each `output` that it feeds paces and batches it, and
-//! the `client` writes it to the event queue. All that happens on the device's thread.
+//! The sensors HAL's process.
 
 #![forbid(unsafe_code)]
 
-mod catalogue;
-mod chores;
-mod client;
-mod direct;
-mod event;
-mod hardware;
-mod router;
-mod service;
-mod store;
-#[cfg(test)]
-mod tests;
-
-use android_hardware_sensors::aidl::android::hardware::sensors as aidl;
 use anyhow::Context;
-use binder::BinderFeatures;
 use ferrohal_board::{Board, DeviceType};
 use ferrohal_platform::service::{register, run};
-use service::{Service, Settings};
+use ferrohal_sensors_service::{Service, Settings};
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -36,7 +18,6 @@ fn main() -> ExitCode {
             root: "/".into(),
             patience: Duration::from_secs(3),
         })?;
-        let service = aidl::ISensors::BnSensors::new_binder(service, BinderFeatures::default());
-        register("android.hardware.sensors.ISensors/default", service.as_binder())
+        register("android.hardware.sensors.ISensors/default", service.into_interface().as_binder())
     })
 }

@@ -7,7 +7,7 @@ use crate::aidl::Event::EventPayload::EventPayload;
 use crate::aidl::ISensors::OperationMode::OperationMode;
 use crate::aidl::ISensors::RateLevel::RateLevel;
 use crate::aidl::ISensors::SharedMemInfo::SharedMemInfo;
-use crate::aidl::ISensors::{ISensors, ERROR_BAD_VALUE};
+use crate::aidl::ISensors::{BnSensors, ISensors, ERROR_BAD_VALUE};
 use crate::aidl::ISensorsCallback::ISensorsCallback;
 use crate::aidl::SensorInfo::SensorInfo;
 use crate::aidl::SensorType::SensorType;
@@ -17,7 +17,7 @@ use crate::direct::Channel;
 use crate::event::{Event, Payload};
 use crate::hardware::{uevents, Hardware};
 use crate::router::{run_courier, Router};
-use binder::{Interface, Result, StatusCode, Strong};
+use binder::{BinderFeatures, Interface, Result, StatusCode, Strong};
 use ferrohal_board::sensors::Sensors;
 use ferrohal_fmq::{Descriptor, Queue};
 use ferrohal_platform::status::{illegal_argument, service_error, unsupported};
@@ -29,8 +29,11 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread;
 use std::time::Duration;
 
+/// What the service is to run on.
 pub struct Settings {
+    /// The profile's `[sensors]` section.
     pub profile: Sensors,
+    /// Whether the board is a car.
     pub automotive: bool,
     /// The folder that holds `sys`, `dev`, `proc` and `data`.
     pub root: PathBuf,
@@ -38,10 +41,11 @@ pub struct Settings {
     pub patience: Duration,
 }
 
+/// The HAL.
 pub struct Service {
-    pub router: Arc<Mutex<Router>>,
+    pub(crate) router: Arc<Mutex<Router>>,
     #[cfg(test)]
-    pub chores: Arc<Chores>,
+    pub(crate) chores: Arc<Chores>,
 }
 
 impl Service {
@@ -71,6 +75,11 @@ impl Service {
         Ok(service)
     }
 
+    /// The binder object.
+    pub fn into_interface(self) -> Strong<dyn ISensors> {
+        BnSensors::new_binder(self, BinderFeatures::default())
+    }
+
     fn router(&self) -> MutexGuard<'_, Router> {
         lock(&self.router)
     }
@@ -78,15 +87,14 @@ impl Service {
     /// Takes in what Android knows of the surroundings. Only the declination is of use.
     fn learn(&self, payload: &EventPayload) {
         let EventPayload::Additional(info) = payload else { return };
-        if let (
-            AdditionalInfoType::AINFO_LOCAL_GEOMAGNETIC_FIELD,
-            AdditionalInfoPayload::DataFloat(field),
-        ) = (info.r#type, &info.payload)
-        {
-            let declination = field.values[1].to_degrees();
-            if (-180.0..=180.0).contains(&declination) {
-                self.router().set_declination(declination);
-            }
+        let radians = match &info.payload {
+            // The framework sends every frame under this tag, with the bits of its floats.
+            AdditionalInfoPayload::DataInt32(field) => f32::from_bits(field.values[1] as u32),
+            AdditionalInfoPayload::DataFloat(field) => field.values[1],
+        };
+        let is_field = info.r#type == AdditionalInfoType::AINFO_LOCAL_GEOMAGNETIC_FIELD;
+        if is_field && (-180.0..=180.0).contains(&radians.to_degrees()) {
+            self.router().set_declination(radians.to_degrees());
         }
     }
 }
@@ -163,7 +171,7 @@ impl ISensors for Service {
     }
 
     fn registerDirectChannel(&self, memory: &SharedMemInfo) -> Result<i32> {
-        self.router().require_direct_reports()?;
+        self.router().require_room_for_channel()?;
         let channel = Channel::open(memory)?;
         self.router().add_channel(channel)
     }

@@ -9,9 +9,9 @@ pub use worker::Link;
 use crate::aidl::ISensors::RUNTIME_SENSORS_HANDLE_BASE;
 use crate::catalogue::{Extras, Part, HANDLES_PER_UNIT};
 use crate::chores::Chores;
-use crate::router::{Router, Slot, Unit, FIRST_DYNAMIC_UNIT};
+use crate::router::{Router, Slot, Unit, FIRST_DYNAMIC_UNIT, MAX_DYNAMIC_DEVICES};
 use crate::service::Settings;
-use crate::store::Store;
+use crate::store::{Owner, Store};
 use ferrohal_board::sensors::{Kind, Sensor};
 use ferrohal_chips::{Chip, Device, Identity, Reader};
 use ferrohal_platform::clock::boottime_ns;
@@ -20,7 +20,6 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use worker::Worker;
 
-const MAX_DYNAMIC_DEVICES: usize = 64;
 /// Handles from here on belong to the framework.
 const UNIT_LIMIT: i32 = RUNTIME_SENSORS_HANDLE_BASE / HANDLES_PER_UNIT;
 
@@ -43,6 +42,8 @@ pub struct Hardware {
     pub router: Arc<Mutex<Router>>,
     /// The sensors of the list, whether or not their devices are there now.
     built_in: Vec<(Slot, Sensor)>,
+    /// Each built-in unit's chips, as the store knows them.
+    owners: BTreeMap<i32, Vec<Owner>>,
     bindings: Vec<Binding>,
 }
 
@@ -51,10 +52,9 @@ impl Hardware {
     pub fn new(settings: Settings, chores: Arc<Chores>) -> Self {
         let mut store = Store::open(&settings.root);
         let specs = &settings.profile.sensor;
-        let listed = store.boot.parts.clone();
-        let listed = listed.filter(|parts| parts.iter().all(|part| specs.contains(&part.spec)));
+        let parts = store.listed(specs);
         let parts =
-            listed.unwrap_or_else(|| search::built_in(&settings.root, specs, settings.patience));
+            parts.unwrap_or_else(|| search::built_in(&settings.root, specs, settings.patience));
         store.boot.parts = Some(parts.clone());
         // The clock keeps handles apart even if the store cannot be written.
         let by_clock = (boottime_ns() / 1_000_000_000 % i64::from(UNIT_LIMIT / 2)) as i32;
@@ -65,9 +65,12 @@ impl Hardware {
         // The n-th chip of each kind goes to unit n.
         let mut groups = BTreeMap::from([(0, Vec::new())]);
         let mut built_in: Vec<(Slot, Sensor)> = Vec::new();
+        let mut owners: BTreeMap<i32, Vec<Owner>> = BTreeMap::new();
         for part in parts {
             let number =
                 built_in.iter().filter(|(_, spec)| spec.kind == part.spec.kind).count() as i32;
+            let twins = built_in.iter().filter(|(_, spec)| *spec == part.spec).count();
+            owners.entry(number).or_default().extend(owner(specs, &part.spec, twins));
             built_in.push(((number, part.spec.kind), part.spec.clone()));
             groups.entry(number).or_default().push(part);
         }
@@ -83,14 +86,14 @@ impl Hardware {
             let mut unit = Unit::new(number, parts, extras);
             unit.declination_degrees = settings.profile.declination_degrees;
             unit.restore(
-                store.load_calibration(number),
+                &store.load_calibration(owners.entry(number).or_default()),
                 if number == 0 { store.boot.steps } else { 0 },
             );
             units.insert(number, unit);
         }
         make_names_unique(&mut units);
         let router = Arc::new(Mutex::new(Router::new(units, chores)));
-        let mut hardware = Self { settings, store, router, built_in, bindings: Vec::new() };
+        let mut hardware = Self { settings, store, router, built_in, owners, bindings: Vec::new() };
         hardware.rescan();
         hardware
     }
@@ -98,13 +101,12 @@ impl Hardware {
     /// Saves the calibration of the built-in chips where it has changed, and the steps.
     pub fn save(&mut self) {
         let router = lock(&self.router);
-        let units = router.units.range(..FIRST_DYNAMIC_UNIT);
-        let calibrations: Vec<_> =
-            units.map(|(number, unit)| (*number, unit.calibration())).collect();
+        let calibration = |(number, chips)| Some((chips, router.units.get(number)?.calibration()));
+        let calibrations: Vec<_> = self.owners.iter().filter_map(calibration).collect();
         self.store.boot.steps = router.units.get(&0).map_or(0, Unit::steps);
         drop(router);
-        for (unit, calibration) in calibrations {
-            self.store.save_calibration(unit, calibration);
+        for (chips, calibration) in calibrations {
+            self.store.save_calibration(chips, &calibration);
         }
         self.store.save_boot();
     }
@@ -121,8 +123,11 @@ impl Hardware {
                 self.release(binding);
             }
         }
-        devices
-            .retain(|device| self.bindings.iter().all(|bound| bound.identity != device.identity()));
+        let mut identities = present.iter();
+        devices.retain(|_| {
+            let identity = identities.next();
+            self.bindings.iter().all(|bound| Some(&bound.identity) != identity)
+        });
 
         let is_bound = |slot| self.bindings.iter().any(|binding| binding.slots.contains(slot));
         let missing: Vec<_> =
@@ -240,6 +245,13 @@ impl Hardware {
         // Android's input stack serves the sensors of game controllers itself.
         late.cloned().or(matches!(device, Device::Iio(_)).then(|| Sensor::new(kind)))
     }
+}
+
+/// The owner of the calibration of `spec`, which comes after `twins` entries just like it.
+fn owner(specs: &[Sensor], spec: &Sensor, twins: usize) -> Option<Owner> {
+    let of_kind = specs.iter().filter(|other| other.kind == spec.kind).enumerate();
+    let (place, _) = of_kind.filter(|(_, other)| *other == spec).nth(twins)?;
+    Some((spec.kind, place))
 }
 
 /// Sensors of one type must differ in name, which two like chips do not.

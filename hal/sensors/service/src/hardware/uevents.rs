@@ -23,15 +23,13 @@ pub fn watch(chores: Arc<Chores>) -> Result<()> {
     let listen = move || {
         let mut message = [0; 4096];
         let mut receive = |flags| {
-            let length = socket::recv(uevents.as_raw_fd(), &mut message, flags)?;
-            let mut fields = message[..length].split(|byte| *byte == 0);
-            Ok(fields.any(|field| field == b"SUBSYSTEM=iio" || field == b"SUBSYSTEM=input"))
+            let received = socket::recv(uevents.as_raw_fd(), &mut message, flags);
+            is_ours(received.map(|length| &message[..length]))
         };
         loop {
             match receive(MsgFlags::empty()) {
                 Ok(false) | Err(Errno::EINTR) => {}
-                // An overflow may have cost us such news.
-                Ok(true) | Err(Errno::ENOBUFS) => {
+                Ok(true) => {
                     thread::sleep(SETTLING_TIME);
                     chores.ask_for_rescan();
                     // Later news needs its own settling time, but only once for all of it.
@@ -47,4 +45,26 @@ pub fn watch(chores: Arc<Chores>) -> Result<()> {
     };
     thread::Builder::new().name("uevents".into()).spawn(listen)?;
     Ok(())
+}
+
+/// Whether a message is about our devices. An overflow may have cost us one that was.
+fn is_ours(received: nix::Result<&[u8]>) -> nix::Result<bool> {
+    let is_subsystem = |field: &[u8]| field == b"SUBSYSTEM=iio" || field == b"SUBSYSTEM=input";
+    match received {
+        Err(Errno::ENOBUFS) => Ok(true),
+        message => Ok(message?.split(|byte| *byte == 0).any(is_subsystem)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_overflow_counts_as_news() {
+        assert_eq!(is_ours(Ok(b"add@/devices/a\0SUBSYSTEM=iio\0")), Ok(true));
+        assert_eq!(is_ours(Ok(b"add@/devices/iio\0SUBSYSTEM=block\0")), Ok(false));
+        assert_eq!(is_ours(Err(Errno::ENOBUFS)), Ok(true));
+        assert_eq!(is_ours(Err(Errno::EAGAIN)), Err(Errno::EAGAIN));
+    }
 }

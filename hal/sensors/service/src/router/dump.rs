@@ -9,10 +9,10 @@ use std::fmt::{Display, Formatter, Result};
 
 impl Display for Router {
     fn fmt(&self, f: &mut Formatter) -> Result {
-        let client = match (&self.client, self.queue_is_full) {
-            (None, _) => "none",
-            (Some(_), false) => "connected",
-            (Some(_), true) => "connected, and its queue is full",
+        let client = match &self.client {
+            None => "none",
+            Some(client) if client.is_full() => "connected, and its queue is full",
+            Some(_) => "connected",
         };
         writeln!(f, "Client: {client}")?;
         writeln!(f, "Mode: {}", if self.injecting { "data injection" } else { "normal" })?;

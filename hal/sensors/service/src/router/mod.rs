@@ -14,22 +14,25 @@ use crate::aidl::ISensorsCallback::ISensorsCallback;
 use crate::aidl::SensorType::SensorType;
 use crate::catalogue::Origin;
 use crate::chores::Chores;
-use crate::client::{Client, Wakefulness, EVENTS_READ};
+use crate::client::{Client, EVENTS_READ};
 use crate::direct::Channels;
 use crate::event::{Event, Payload};
 use crate::hardware::Link;
+use crate::wakefulness::Wakefulness;
 use binder::Strong;
 use ferrohal_board::sensors::Kind;
 use ferrohal_chips::Measurement;
+use ferrohal_fmq::Error;
 use ferrohal_platform::clock::boottime_ns;
 use ferrohal_platform::lock;
+use fifo::{AT_ONCE, NEVER};
 use std::collections::BTreeMap;
-use std::ops::RangeBounds;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 /// Units from this number on are dynamic.
 pub const FIRST_DYNAMIC_UNIT: i32 = 1024;
+pub const MAX_DYNAMIC_DEVICES: usize = 64;
 const SAVE_PERIOD_NS: i64 = 60_000_000_000;
 /// How often a full queue is tried, should its reader make room and not say so.
 const FULL_QUEUE_RETRY: Duration = Duration::from_millis(200);
@@ -45,7 +48,6 @@ pub struct Router {
     injecting: bool,
     channels: Channels,
     pub wakefulness: Arc<Mutex<Wakefulness>>,
-    queue_is_full: bool,
     /// When the courier will next look by itself.
     alarm_ns: i64,
     courier: Arc<Condvar>,
@@ -60,10 +62,9 @@ impl Router {
             client: None,
             session: 0,
             injecting: false,
-            channels: Channels::default(),
+            channels: Channels::new(),
             wakefulness: Arc::new(Mutex::new(Wakefulness::new())),
-            queue_is_full: false,
-            alarm_ns: i64::MAX,
+            alarm_ns: NEVER,
             courier: Arc::default(),
             chores,
             next_save_ns: 0,
@@ -84,7 +85,7 @@ impl Router {
                 .get_mut(&number)
                 .into_iter()
                 .for_each(|unit| unit.finish(&mut self.channels));
-            self.deliver(number..=number, now);
+            self.deliver(number, now);
         }
         if now >= self.next_save_ns {
             if self.next_save_ns > 0 {
@@ -99,8 +100,8 @@ impl Router {
         let now = boottime_ns();
         for (number, kind) in slots {
             self.units.get_mut(number).into_iter().for_each(|unit| unit.drained(*kind, now));
+            self.deliver(*number, now);
         }
-        self.deliver(.., now);
     }
 
     /// Connects a chip to its device's thread, or cuts it off.
@@ -119,7 +120,7 @@ impl Router {
 
     /// Tells the client of `session`, if it is still there, that dynamic sensors came or went.
     pub fn announce(&mut self, session: u64, connected: bool, handles: &[i32]) {
-        let outputs = self.units.values_mut().flat_map(|unit| &mut unit.outputs);
+        let outputs = self.units.get_mut(&0).into_iter().flat_map(|unit| &mut unit.outputs);
         let mut announcers = outputs.filter(|output| output.entry.origin == Origin::Announcer);
         let Some(announcer) = announcers.next().filter(|_| session == self.session) else { return };
         let (now, own) = (boottime_ns(), announcer.entry.handle);
@@ -127,39 +128,47 @@ impl Router {
             let news = Payload::dynamic(connected, handle);
             announcer
                 .fifo
-                .push(Event::new(now, own, SensorType::DYNAMIC_SENSOR_META, news), fifo::AT_ONCE);
+                .push(Event::new(now, own, SensorType::DYNAMIC_SENSOR_META, news), AT_ONCE);
         }
-        self.deliver(.., now);
+        self.deliver(0, now);
     }
 
     /// Removes a dynamic unit, after delivering what it still holds.
     pub fn remove(&mut self, number: i32) -> Option<Unit> {
-        self.deliver(number..=number, i64::MAX / 2);
+        self.deliver(number, NEVER / 2);
         self.units.remove(&number)
     }
 
-    /// Writes the events of these units that are due at `now`, and has the courier see to the rest.
-    fn deliver(&mut self, units: impl RangeBounds<i32>, now: i64) {
-        let Some(client) = &mut self.client else { return };
-        let (mut next, mut written) = (i64::MAX, Ok(()));
-        for output in self.units.range_mut(units).flat_map(|(_, unit)| &mut unit.outputs) {
-            output.release_held(now);
-            if output.fifo.due_ns().is_some_and(|due| due <= now) {
-                match output.fifo.deliver(client, output.entry.wake_up) {
-                    Ok(all) => self.queue_is_full |= !all,
-                    Err(error) => written = Err(error),
-                }
-            }
-            next = next.min(output.deadline_ns().unwrap_or(i64::MAX));
+    /// Writes a unit's events that are due at `now`, and has the courier see to the rest.
+    fn deliver(&mut self, number: i32, now: i64) {
+        let (Some(client), Some(unit)) = (&mut self.client, self.units.get_mut(&number)) else {
+            return;
+        };
+        if let Err(error) = unit.deliver(client, now).and_then(|()| client.signal()) {
+            return self.drop_client(error);
         }
-        if let Err(error) = written.and(client.signal()) {
-            log::error!("dropping the client: {error}");
-            return self.replace_client(None);
-        }
-        if next < self.alarm_ns {
-            self.alarm_ns = next;
+        if unit.deadline_ns < self.alarm_ns {
+            self.alarm_ns = unit.deadline_ns;
             self.courier.notify_one();
         }
+    }
+
+    /// Writes the events of every unit that are due at `now`, and says when more will be.
+    fn deliver_all(&mut self, now: i64) -> Result<i64, Error> {
+        let Some(client) = &mut self.client else { return Ok(NEVER) };
+        let mut next = NEVER;
+        for unit in self.units.values_mut() {
+            if unit.deadline_ns <= now {
+                unit.deliver(client, now)?;
+            }
+            next = next.min(unit.deadline_ns);
+        }
+        client.signal().map(|()| next)
+    }
+
+    fn drop_client(&mut self, cause: Error) {
+        log::error!("dropping the client: {cause}");
+        self.replace_client(None);
     }
 }
 
@@ -168,20 +177,23 @@ pub fn run_courier(shared: &Mutex<Router>) -> ! {
     let mut router = lock(shared);
     let bell = router.courier.clone();
     loop {
-        (router.alarm_ns, router.queue_is_full) = (i64::MAX, false);
         let now = boottime_ns();
-        router.deliver(.., now);
+        router.alarm_ns = router.deliver_all(now).unwrap_or_else(|error| {
+            router.drop_client(error);
+            NEVER
+        });
         router = match (&router.client, router.alarm_ns) {
-            (Some(client), _) if router.queue_is_full => {
+            // What is still due has found the queue full.
+            (Some(client), alarm) if alarm <= now => {
                 let flag = client.flag().clone();
                 drop(router);
                 // A time-out and a broken queue both show at the next write.
                 let _ = flag.wait(EVENTS_READ, Some(FULL_QUEUE_RETRY));
                 lock(shared)
             }
-            (_, i64::MAX) => bell.wait(router).unwrap_or_else(PoisonError::into_inner),
+            (_, NEVER) => bell.wait(router).unwrap_or_else(PoisonError::into_inner),
             (_, alarm) => {
-                let rest = Duration::from_nanos(alarm.saturating_sub(now).max(0) as u64);
+                let rest = Duration::from_nanos(alarm.abs_diff(now));
                 bell.wait_timeout(router, rest).unwrap_or_else(PoisonError::into_inner).0
             }
         };

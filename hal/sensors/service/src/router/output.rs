@@ -2,15 +2,21 @@
 
 use super::fifo::{Fifo, AT_ONCE};
 use super::pacer::Pacer;
-use crate::catalogue::{Entry, Mode};
+use super::MAX_DYNAMIC_DEVICES;
+use crate::catalogue::{Entry, Mode, Origin, HANDLES_PER_UNIT};
+use crate::client::Client;
 use crate::direct::Channels;
 use crate::event::{Event, Payload};
+use crate::wakefulness::{Unsent, LONGEST_HOLD_NS};
 use ferrohal_chips::Demand;
+use ferrohal_fmq::Error;
 
 /// Until `batch` says otherwise: Android's `SENSOR_DELAY_NORMAL`.
 const DEFAULT_PERIOD_NS: i64 = 200_000_000;
 /// The scans that a kernel buffer can hand over at once.
 const BURST: usize = 512;
+/// Room for news of every dynamic sensor, since none is told twice.
+const NEWS: usize = MAX_DYNAMIC_DEVICES * HANDLES_PER_UNIT as usize;
 
 /// The queue's listener, while the sensor is active.
 #[derive(Debug)]
@@ -39,15 +45,25 @@ pub struct Output {
     listener: Option<Listener>,
     /// The direct channels that it reports to.
     pub direct: Vec<(i32, Pacer)>,
+    unsent: Option<Unsent>,
 }
 
 impl Output {
     pub fn new(entry: Entry, hardware_fifo: u32) -> Self {
-        let burst = BURST + hardware_fifo.min(4096) as usize;
-        let fifo = Fifo::new(entry.handle, entry.fifo_events as usize, burst);
-        let (listener, direct) = (None, Vec::new());
-        let mut output =
-            Self { entry, period_ns: 0, latency_ns: 0, fifo, waiting_flushes: 0, listener, direct };
+        let burst = match entry.origin {
+            Origin::Announcer => NEWS,
+            _ => BURST + hardware_fifo.min(4096) as usize,
+        };
+        let mut output = Self {
+            fifo: Fifo::new(entry.handle, entry.fifo_events as usize, burst),
+            entry,
+            period_ns: 0,
+            latency_ns: 0,
+            waiting_flushes: 0,
+            listener: None,
+            direct: Vec::new(),
+            unsent: None,
+        };
         output.batch(DEFAULT_PERIOD_NS, 0);
         output
     }
@@ -67,13 +83,19 @@ impl Output {
         });
     }
 
-    pub fn stop_listening(&mut self) {
-        (self.listener, self.waiting_flushes) = (None, 0);
+    pub fn deactivate(&mut self) {
+        self.listener = None;
+        // News of dynamic sensors goes out whether or not anyone listens.
+        if self.entry.origin != Origin::Announcer {
+            self.fifo.abandon(std::mem::take(&mut self.waiting_flushes));
+        }
     }
 
-    pub fn deactivate(&mut self) {
-        self.stop_listening();
-        self.fifo.abandon();
+    /// Forgets all that a client which has gone asked for.
+    pub fn reset(&mut self) {
+        (self.listener, self.waiting_flushes, self.unsent) = (None, 0, None);
+        self.fifo.clear();
+        self.direct.clear();
     }
 
     pub fn batch(&mut self, period_ns: i64, latency_ns: i64) {
@@ -140,10 +162,12 @@ impl Output {
             return None;
         };
         // A chip that is polled at this very period must not miss every other turn.
-        Some(last.map_or(AT_ONCE, |(reported, _)| reported + self.period_ns / 20 * 19))
+        let pause = self.period_ns / 20 * 19;
+        let pause = if self.entry.wake_up { pause.min(LONGEST_HOLD_NS) } else { pause };
+        Some(last.map_or(AT_ONCE, |(reported, _)| reported + pause))
     }
 
-    pub fn release_held(&mut self, now: i64) {
+    fn release_held(&mut self, now: i64) {
         if self.held_until().is_some_and(|until| until <= now) {
             if let Some(Listener::OnChange { last, held, .. }) = &mut self.listener {
                 let Some(event) = held.take() else { return };
@@ -153,8 +177,23 @@ impl Output {
         }
     }
 
-    /// When it next has something to deliver.
-    pub fn deadline_ns(&self) -> Option<i64> {
-        self.held_until().into_iter().chain(self.fifo.due_ns()).min()
+    /// Whether [`Output::deliver`] would have nothing to do.
+    pub fn is_idle(&self) -> bool {
+        self.listener.is_none() && self.fifo.due_ns().is_none() && self.unsent.is_none()
+    }
+
+    /// Writes what is due at `now`, and says when more will be. That time has passed only if the
+    /// queue is full.
+    #[inline]
+    pub fn deliver(&mut self, client: &mut Client, now: i64) -> Result<Option<i64>, Error> {
+        self.release_held(now);
+        if self.fifo.due_ns().is_some_and(|due| due <= now) {
+            self.fifo.deliver(client, self.entry.wake_up)?;
+        }
+        let next = self.held_until().into_iter().chain(self.fifo.due_ns()).min();
+        if self.entry.wake_up {
+            self.unsent = next.map(|_| self.unsent.take().unwrap_or_else(|| client.cover_unsent()));
+        }
+        Ok(next)
     }
 }

@@ -17,10 +17,13 @@ impl Pacer {
     }
 
     /// Whether to report a sample of a chip whose period is `source_ns`, or 0 if that is not known.
+    #[inline]
     pub fn admits(&mut self, time_ns: i64, source_ns: i64) -> bool {
         // Android wants no more than 110% of the top rate, and above all 90% of the one asked for.
         let shortest = self.min_period_ns * 10 / 11;
-        let gap = if source_ns > 0 {
+        let gap = if source_ns >= self.period_ns.max(1) {
+            1
+        } else if source_ns > 0 {
             let every = (self.period_ns.saturating_add(source_ns / 20) / source_ns).max(1);
             let most = self.period_ns * 10 / 9 / source_ns;
             match every.max(most.min(shortest / source_ns + 1)) {

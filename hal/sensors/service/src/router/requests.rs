@@ -6,7 +6,7 @@ use super::{Router, Unit, FIRST_DYNAMIC_UNIT};
 use crate::aidl::ISensors::RateLevel::RateLevel;
 use crate::aidl::ISensors::ERROR_BAD_VALUE;
 use crate::aidl::SensorInfo::SensorInfo;
-use crate::catalogue::{Mode, Origin, HANDLES_PER_UNIT};
+use crate::catalogue::{Mode, HANDLES_PER_UNIT};
 use crate::client::{Client, EVENTS_READ};
 use crate::direct::{self, Channel};
 use crate::event::Event;
@@ -15,9 +15,13 @@ use ferrohal_platform::clock::boottime_ns;
 use ferrohal_platform::status::{illegal_argument, service_error, unsupported};
 use std::collections::BTreeMap;
 
+fn unit_of(handle: i32) -> i32 {
+    handle / HANDLES_PER_UNIT
+}
+
 /// A sensor's unit, and its index there.
 fn find(units: &mut BTreeMap<i32, Unit>, handle: i32) -> Result<(&mut Unit, usize)> {
-    let found = units.get_mut(&(handle / HANDLES_PER_UNIT)).and_then(|unit| {
+    let found = units.get_mut(&unit_of(handle)).and_then(|unit| {
         let index = unit.outputs.iter().position(|output| output.entry.handle == handle)?;
         Some((unit, index))
     });
@@ -46,10 +50,7 @@ impl Router {
         }
         self.session = self.next_session();
         self.channels.open.clear();
-        for output in self.units.values_mut().flat_map(|unit| &mut unit.outputs) {
-            output.deactivate();
-            output.direct.clear();
-        }
+        self.units.values_mut().flat_map(|unit| &mut unit.outputs).for_each(Output::reset);
         self.set_injecting(false);
         // A new client must learn of them under new handles.
         self.units.retain(|number, _| *number < FIRST_DYNAMIC_UNIT);
@@ -72,19 +73,14 @@ impl Router {
             (false, true) => unit.activate(index, now, &mut self.channels),
             (_, true) => {}
             (was_active, false) => {
-                // News of dynamic sensors goes out whether or not anyone listens.
-                if output.entry.origin == Origin::Announcer {
-                    output.stop_listening();
-                } else {
-                    output.deactivate();
-                }
+                output.deactivate();
                 unit.plan();
                 if was_active {
                     self.chores.ask_for_save();
                 }
             }
         }
-        self.deliver(.., now);
+        self.deliver(unit_of(handle), now);
         Ok(())
     }
 
@@ -97,7 +93,7 @@ impl Router {
         }
         output.batch(period_ns, latency_ns);
         unit.plan();
-        self.deliver(.., boottime_ns());
+        self.deliver(unit_of(handle), boottime_ns());
         Ok(())
     }
 
@@ -111,7 +107,7 @@ impl Router {
         }
         let now = boottime_ns();
         unit.flush(index, now);
-        self.deliver(.., now);
+        self.deliver(unit_of(handle), now);
         Ok(())
     }
 
@@ -138,7 +134,7 @@ impl Router {
             return Err(service_error(ERROR_BAD_VALUE, cause));
         };
         unit.inject(index, event, &mut self.channels);
-        self.deliver(.., boottime_ns());
+        self.deliver(unit_of(event.handle), boottime_ns());
         Ok(())
     }
 
@@ -152,6 +148,12 @@ impl Router {
         offered.then_some(()).ok_or_else(|| unsupported("no sensor of this board reports directly"))
     }
 
+    /// Lets a channel be refused before its memory is mapped and cleared.
+    pub fn require_room_for_channel(&self) -> Result<()> {
+        self.require_direct_reports()?;
+        self.channels.require_room()
+    }
+
     pub fn add_channel(&mut self, channel: Channel) -> Result<i32> {
         self.channels.add(channel)
     }
@@ -161,13 +163,11 @@ impl Router {
         self.channels.open.remove(&channel);
     }
 
+    /// Only the default sensors report directly.
     fn stop_reports(&mut self, channel: i32) {
-        for unit in self.units.values_mut() {
-            unit.outputs
-                .iter_mut()
-                .for_each(|output| output.direct.retain(|(to, _)| *to != channel));
-            unit.plan();
-        }
+        let Some(unit) = self.units.get_mut(&0) else { return };
+        unit.outputs.iter_mut().for_each(|output| output.direct.retain(|(to, _)| *to != channel));
+        unit.plan();
     }
 
     /// Starts, changes or stops a direct report, and returns its token.

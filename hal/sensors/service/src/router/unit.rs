@@ -1,15 +1,17 @@
 //! Chips that work together, at most one of each kind, and the sensors that they give.
 
 use super::additional;
-use super::fifo::AT_ONCE;
+use super::fifo::{AT_ONCE, NEVER};
 use super::output::Output;
 use crate::aidl::SensorType::SensorType;
 use crate::catalogue::{self, Extras, Mode, Origin, Part};
+use crate::client::Client;
 use crate::direct::Channels;
 use crate::event::{Event, Payload};
 use crate::hardware::Link;
 use ferrohal_board::sensors::Kind;
 use ferrohal_chips::{self as chips, Demand};
+use ferrohal_fmq::Error;
 use ferrohal_motion::{self as motion, Calibration, Config, Pipeline, Sample, Value};
 
 const MILLISECOND: i64 = 1_000_000;
@@ -30,6 +32,8 @@ pub struct Unit {
     pub chips: Vec<Chip>,
     pub outputs: Vec<Output>,
     pub declination_degrees: f32,
+    /// When it next has something to deliver.
+    pub deadline_ns: i64,
     config: Config,
     pipeline: Pipeline,
     /// The real chips' pipeline, while injected data goes through a fresh one.
@@ -54,6 +58,7 @@ impl Unit {
             outputs: entries.map(|entry| Output::new(entry, fifo)).collect(),
             chips: parts.into_iter().map(chip).collect(),
             declination_degrees: 0.0,
+            deadline_ns: NEVER,
             config,
             pipeline: Pipeline::new(config),
             parked: None,
@@ -73,8 +78,8 @@ impl Unit {
         self.parked.as_deref().unwrap_or(&self.pipeline).calibration()
     }
 
-    pub fn restore(&mut self, calibration: Option<Calibration>, steps: u64) {
-        calibration.iter().for_each(|calibration| self.pipeline.restore(calibration));
+    pub fn restore(&mut self, calibration: &Calibration, steps: u64) {
+        self.pipeline.restore(calibration);
         self.steps = steps;
     }
 
@@ -181,6 +186,16 @@ impl Unit {
         }
     }
 
+    /// Writes the events that are due at `now`, and sets [`Unit::deadline_ns`].
+    #[inline]
+    pub fn deliver(&mut self, client: &mut Client, now: i64) -> Result<(), Error> {
+        self.deadline_ns = NEVER;
+        for output in self.outputs.iter_mut().filter(|output| !output.is_idle()) {
+            self.deadline_ns = self.deadline_ns.min(output.deliver(client, now)?.unwrap_or(NEVER));
+        }
+        Ok(())
+    }
+
     /// Adds a report of additional information.
     fn describe(&mut self, index: usize, now: i64) {
         let entry = &self.outputs[index].entry;
@@ -195,6 +210,7 @@ impl Unit {
     }
 
     /// Takes in a measurement. Call [`Unit::finish`] after the last of a read.
+    #[inline]
     pub fn take(&mut self, kind: Kind, measurement: &chips::Measurement, channels: &mut Channels) {
         let time_ns = measurement.time_ns;
         let values = match measurement.value {
@@ -222,6 +238,7 @@ impl Unit {
     }
 
     /// Runs the scan that was being taken in through the pipeline.
+    #[inline]
     pub fn finish(&mut self, channels: &mut Channels) {
         if let Some(sample) = self.sample.take() {
             self.compute(Sample { temperature: self.temperature, ..sample }, None, channels);

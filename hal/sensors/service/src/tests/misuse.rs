@@ -15,7 +15,7 @@ use proptest::test_runner::{Config, RngSeed, TestRunner};
 use std::cell::RefCell;
 use std::os::fd::AsFd;
 
-fn memory(real_size: usize, size: i32) -> SharedMemInfo {
+pub fn memory(real_size: usize, size: i32) -> SharedMemInfo {
     let fds = vec![ParcelFileDescriptor::new(create_shared_memory(real_size).unwrap())];
     let (r#type, format) = (SharedMemType::ASHMEM, SharedMemFormat::SENSORS_EVENT);
     SharedMemInfo { r#type, format, size, memoryHandle: NativeHandle { fds, ints: Vec::new() } }

@@ -1,16 +1,16 @@
 //! The whole service in this process, on fake sysfs trees, with the conformance client.
 
+mod framework;
 mod misuse;
+mod stored;
 
 use crate::aidl::Event::Event as AidlEvent;
 use crate::aidl::Event::EventPayload::{EventPayload, Vec3::Vec3};
 use crate::aidl::ISensors::OperationMode::OperationMode;
-use crate::aidl::ISensors::{BnSensors, ISensors};
 use crate::aidl::SensorInfo::SensorInfo;
 use crate::chores::Chores;
 use crate::router::Router;
 use crate::service::{Service, Settings};
-use binder::{BinderFeatures, Strong};
 use ferrohal_board::sensors::{Kind, Sensor};
 use ferrohal_fake_iio::{Device, Tree};
 use ferrohal_platform::clock::boottime_ns;
@@ -57,8 +57,7 @@ fn start(tree: &Tree, profile: &str) -> Running {
     let settings = Settings { profile, automotive: false, root, patience: Duration::ZERO };
     let service = Service::start(settings).unwrap();
     let (router, chores) = (service.router.clone(), service.chores.clone());
-    let hal: Strong<dyn ISensors> = BnSensors::new_binder(service, BinderFeatures::default());
-    let client = Client::of(hal).unwrap();
+    let client = Client::of(service.into_interface()).unwrap();
     Running { list: client.sensors.clone(), client, router, chores }
 }
 
@@ -263,24 +262,6 @@ fn a_slow_read_from_before_the_activation_is_not_the_first_event() {
 }
 
 #[test]
-fn wake_up_events_are_counted_until_the_client_has_handled_them() {
-    let tree = board();
-    let device = tree.device(0, "prox");
-    device.set("in_proximity_raw", 1);
-    let mut hal = start(&tree, r#"{"sensor": [{"type": "proximity"}]}"#);
-    let unhandled = |hal: &Running| lock(&lock(&hal.router).wakefulness).counted();
-    hal.start("proximity", 0, 0);
-    assert_eq!(hal.take("proximity", 1)[0].values[0], 0.0);
-    eventually("they are handled", || unhandled(&hal) == 0);
-    hal.client.acknowledges = false;
-    device.set("in_proximity_raw", 0);
-    assert_eq!(hal.take("proximity", 1)[0].values[0], 5.0);
-    assert_eq!(unhandled(&hal), 1);
-    let _next = Client::of(hal.client.hal.clone()).unwrap();
-    assert_eq!(unhandled(&hal), 0);
-}
-
-#[test]
 fn a_chips_steps_count_only_while_active_and_survive_its_reset_and_our_restart() {
     let tree = board();
     let chip = tree.device(0, "mma9553");
@@ -342,28 +323,6 @@ fn injected_samples_drive_the_sensors_that_depend_on_them() {
     (0..100).for_each(|index| inject(&hal, start + index * 20 * MS, [9.8, 0.0, 0.0]).unwrap());
     assert_eq!(hal.take("device_orientation", 1)[0].values[0], 1.0);
     assert_eq!(device.get("buffer/enable"), "0");
-}
-
-#[test]
-fn a_damaged_calibration_is_set_aside() {
-    let tree = board();
-    let _device = accelerometer(&tree, 0);
-    let file = tree.root().join("data/vendor/sensors/calibration-0");
-    fs::write(&file, b"FHMC\x01 cut short").unwrap();
-    assert!(start(&tree, ACCELEROMETER).types().contains("accelerometer"));
-    assert!(!file.exists());
-    assert_eq!(fs::read(file.with_extension("damaged")).unwrap(), b"FHMC\x01 cut short");
-}
-
-#[test]
-fn the_first_format_of_the_boot_state_is_still_read() {
-    let tree = board();
-    let stored = r#"{"format":1,"id":"first","parts":[{"spec":{"type":"light"},"capabilities":{
-        "device":"als","axes":[true,true,true],"range":100.0,"resolution":1.0,"max_rate_hz":10.0,
-        "min_rate_hz":1.0,"hardware_fifo":0,"matrix":"1, 0, 0; 0, 1, 0; 0, 0, 1",
-        "matrix_source":"default","guessed":[]}}],"last_dynamic_unit":2000,"steps":7}"#;
-    fs::write(tree.root().join("data/vendor/sensors/boot.json"), stored).unwrap();
-    assert_eq!(start(&tree, r#"{"sensor": [{"type": "light"}]}"#).list[0].name, "als light");
 }
 
 #[test]
