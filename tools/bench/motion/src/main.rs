@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod peer;
+mod replay;
 
 use anyhow::{bail, ensure, Result};
 use ferrohal_motion::{Axes, Config, Pipeline, Sample, Sensor, Value};
@@ -84,5 +85,6 @@ fn main() -> Result<()> {
         || checked("ours", time_ours(&samples)?),
         || checked("VQF", peer.time()?),
     )?;
-    ferrohal_bench::report("sensors.fusion", costs, "ns", 1.0)
+    ferrohal_bench::report("sensors.fusion", costs, "ns", 1.0)?;
+    replay::measure(&samples)
 }
