@@ -232,9 +232,15 @@ impl Stream {
             let plan = self.plan(members);
             match Buffer::start(&self.device, &self.sensors, &plan, clocks) {
                 Ok(buffer) => {
-                    let watermark = plan.watermark;
+                    let (watermark, now) = (plan.watermark, clocks.now_ns(Clock::Boottime));
                     let mut new = Buffered { buffer, watermark, check_ns: None, delivered: false };
-                    new.check_ns = Some(self.next_check(&new, clocks.now_ns(Clock::Boottime)));
+                    new.check_ns = Some(self.next_check(&new, now));
+                    // A change since the read above came too early for the buffer.
+                    for poller in &mut self.pollers {
+                        if new.buffer.members().any(|member| member == poller.sensor) {
+                            poller.due_ns = Some(now);
+                        }
+                    }
                     self.buffered = Some(new);
                 }
                 Err(error) => log::warn!("{}: polling, because {error}", self.device.name()),

@@ -273,6 +273,8 @@ fn a_silent_on_change_buffer_is_kept_until_it_misses_a_change() {
         [[7.0, 0.0, 0.0]]
     );
     assert_eq!(chip.get("buffer/watermark"), "1");
+    chip.set("in_illuminance_raw", 8);
+    assert_eq!(rig.values(), [[8.0, 0.0, 0.0]], "it may have changed before the buffer was on");
     rig.run_to_deadline();
     rig.read();
     assert_eq!(rig.stream.method(0), Some(Method::Buffer));
