@@ -1,9 +1,10 @@
 //! Buffers through `libnativewindow`.
 
+use std::cell::OnceCell;
 use std::ffi::{c_int, c_void};
-use std::io;
 use std::os::fd::{AsRawFd, BorrowedFd};
 use std::ptr::{self, NonNull};
+use std::{io, iter};
 
 use crate::planes::{RawPlane, RawPlanes};
 use crate::{Access, Description, Error, Format, Handle, Result};
@@ -14,6 +15,10 @@ const NO_FENCE: i32 = -1;
 const HANDLE_HEADER_INTS: usize = 3;
 /// Row alignments of known allocators, in pixels.
 const ALIGNMENTS: [u32; 7] = [1, 16, 32, 64, 128, 256, 512];
+/// The most pixels by which a row is taken to be padded.
+const MOST_PADDING: u32 = 4096;
+/// Each wrong guess costs an import and a line in the log.
+const MOST_HANDLE_GUESSES: usize = 16;
 
 /// `AHardwareBuffer_Desc`.
 #[repr(C)]
@@ -63,16 +68,17 @@ fn check(call: &'static str, status: c_int) -> Result<()> {
     }
 }
 
-/// Remembers the stride of a stream's buffers.
+/// Finds the stride of a stream's buffers. The mapper refuses an import with the wrong one, and the
+/// camera interface does not pass it. Pixels never depend on it: locking gives the true layout.
 #[derive(Default)]
 pub struct Importer {
-    stride: Option<u32>,
+    /// The last stride that the mapper took.
+    accepted: Option<u32>,
+    /// What the allocator gave a like buffer, once it has been asked.
+    allocated: OnceCell<Option<u32>>,
 }
 
 impl Importer {
-    /// The mapper refuses an import with the wrong stride, and the camera interface does not pass
-    /// it. So the first import asks the allocator what it would choose, and failing that tries
-    /// the usual alignments.
     pub fn import(
         &mut self,
         description: &Description,
@@ -84,18 +90,17 @@ impl Importer {
         let handle: Vec<c_int> =
             header.into_iter().chain(descriptors).chain(ints.iter().copied()).collect();
 
-        let allocated =
-            std::iter::once_with(|| Memory::allocate(description).ok().map(|like| like.stride()));
-        let aligned =
-            ALIGNMENTS.map(|alignment| description.width.checked_next_multiple_of(alignment));
-        let mut outcome = Err(Error::Handle("no stride was tried"));
-        for stride in
-            [self.stride].into_iter().chain(allocated).chain(aligned).chain([Some(0)]).flatten()
-        {
+        let like = || Memory::allocate(description).ok().map(|like| like.stride());
+        let allocated = iter::once_with(|| *self.allocated.get_or_init(like)).flatten();
+        let (mut tried, mut status) = (Vec::new(), 0);
+        for stride in self.accepted.into_iter().chain(allocated).chain(guesses(description, ints)) {
+            if tried.contains(&stride) {
+                continue;
+            }
             let (desc, mut raw) = (Desc::new(description, stride), ptr::null_mut());
             // SAFETY: `handle` is laid out as a `native_handle_t` with open descriptors, which
             // this method duplicates. All three pointers outlive the call.
-            let status = unsafe {
+            status = unsafe {
                 AHardwareBuffer_createFromHandle(
                     &desc,
                     handle.as_ptr(),
@@ -103,14 +108,25 @@ impl Importer {
                     &mut raw,
                 )
             };
-            outcome = Memory::adopt("AHardwareBuffer_createFromHandle", status, raw);
-            if outcome.is_ok() {
-                self.stride = Some(stride);
-                break;
+            if status == 0 {
+                self.accepted = Some(stride);
+                return Memory::adopt(raw);
             }
+            tried.push(stride);
         }
-        outcome
+        let why = format!("status {status} for {description:?} at each stride of {tried:?}");
+        Err(Error::System("AHardwareBuffer_createFromHandle", io::Error::other(why)))
     }
+}
+
+/// Strides for a buffer that is unlike ours, as when the client's usage bits are not all that it
+/// told us. Allocators keep the stride among a handle's integers, or report none for YUV.
+fn guesses<'a>(description: &Description, ints: &'a [i32]) -> impl Iterator<Item = u32> + 'a {
+    let width = description.width;
+    let padded = width..=width.saturating_add(MOST_PADDING);
+    let in_handle = ints.iter().map(|&int| int as u32).filter(move |int| padded.contains(int));
+    let aligned = ALIGNMENTS.map(|alignment| width.checked_next_multiple_of(alignment));
+    in_handle.take(MOST_HANDLE_GUESSES).chain(aligned.into_iter().flatten()).chain([0])
 }
 
 /// One reference to an `AHardwareBuffer`.
@@ -124,11 +140,10 @@ impl Memory {
         let mut raw = ptr::null_mut();
         // SAFETY: Both pointers outlive the call.
         let status = unsafe { AHardwareBuffer_allocate(&Desc::new(description, 0), &mut raw) };
-        Self::adopt("AHardwareBuffer_allocate", status, raw)
+        check("AHardwareBuffer_allocate", status).and_then(|()| Self::adopt(raw))
     }
 
-    fn adopt(call: &'static str, status: c_int, raw: Raw) -> Result<Self> {
-        check(call, status)?;
+    fn adopt(raw: Raw) -> Result<Self> {
         NonNull::new(raw).map(Self).ok_or(Error::Handle("the mapper gave no buffer"))
     }
 
@@ -187,3 +202,6 @@ impl Drop for Memory {
         unsafe { AHardwareBuffer_release(self.0.as_ptr()) }
     }
 }
+
+#[cfg(all(test, not(target_os = "android")))]
+mod tests;

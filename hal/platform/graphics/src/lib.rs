@@ -3,19 +3,21 @@
 //! On Android a buffer is an `AHardwareBuffer`. Elsewhere it is a dma-buf, described by the
 //! integers of its handle.
 
-#[cfg(target_os = "android")]
-#[path = "android.rs"]
-mod backend;
-#[cfg(not(target_os = "android"))]
-#[path = "linux.rs"]
-mod backend;
+#[cfg(any(test, target_os = "android"))]
+mod android;
 mod fence;
+#[cfg(not(target_os = "android"))]
+mod linux;
 mod planes;
 
 use std::io;
 use std::os::fd::{BorrowedFd, OwnedFd};
 
+#[cfg(target_os = "android")]
+use android as backend;
 pub use fence::Fence;
+#[cfg(not(target_os = "android"))]
+use linux as backend;
 pub use planes::{Chroma, Plane, Yuv};
 
 /// The most descriptors and integers in a `native_handle_t`.
