@@ -1,7 +1,7 @@
 //! Turns a part of a frame into an image of any size, layout and colour.
 
-use crate::colour::Recolouring;
-use crate::libyuv;
+use crate::recolouring::Recolouring;
+use crate::{libyuv, packed, vector};
 use crate::{Chroma, Frame, Image, Pixels, Plane, PlaneMut, Rect, Result, Size, Target};
 
 /// Rows converted at a time: few enough for the intermediate planes to stay in the CPU's cache.
@@ -12,6 +12,7 @@ const BAND_ROWS: u32 = 16;
 pub struct Converter {
     band: Band,
     cropped: Image,
+    quartered: Vec<u8>,
     scaled: Image,
 }
 
@@ -36,11 +37,18 @@ impl Converter {
         };
         let scaled = self.scaled.reshape_planes(target.size, part.colour)?;
         for ((from, mut to), step) in planes.into_iter().zip(scaled).zip([1, 2, 2]) {
-            let ((width, rows), shape) = (part.size.samples(step), target.size.samples(step));
-            // Where five rows or more become one, every other row is enough to average.
-            let skip = if rows >= 5 * shape.1 && rows % 2 == 0 { 2 } else { 1 };
-            let from = Plane { stride: from.stride.saturating_mul(skip), ..from };
-            libyuv::scale(from, (width, rows / skip), &mut to, shape)?;
+            let (shape, to_shape) = (part.size.samples(step), target.size.samples(step));
+            // libyuv averages by fours with vector code, but by any other large factor without.
+            let quarter = (shape.0 / 4, shape.1 / 4);
+            if quarter.0 < to_shape.0 || quarter.1 < to_shape.1 {
+                libyuv::scale(from, shape, &mut to, to_shape)?;
+                continue;
+            }
+            self.quartered.resize(self.quartered.len().max(quarter.0 * quarter.1), 0);
+            let mut between = PlaneMut { data: &mut self.quartered, stride: quarter.0 };
+            let middle = from.at(shape.0 % 4 / 2, shape.1 % 4 / 2);
+            libyuv::scale(middle, (quarter.0 * 4, quarter.1 * 4), &mut between, quarter)?;
+            libyuv::scale(between.read(), quarter, &mut to, to_shape)?;
         }
         self.band.repack(&self.scaled.frame(), &mut target)
     }
@@ -55,10 +63,29 @@ struct Band {
 }
 
 impl Band {
-    /// Converts between two images of one size, band by band.
+    /// Converts between two images of one size.
     fn repack(&mut self, frame: &Frame, target: &mut Target) -> Result<()> {
         let recolouring = Recolouring::new(frame.colour, target.colour);
-        self.pairs.resize(self.pairs.len().max((frame.size.width * BAND_ROWS / 2) as usize), 0);
+        let stretches = recolouring.and_then(Recolouring::range_only);
+        let in_one_pass = vector::is_wide() && frame.colour.matrix == target.colour.matrix;
+        let pairs = &mut self.pairs;
+        match frame.pixels {
+            Pixels::Yuyv(from) if in_one_pass => {
+                packed::unpack::<true>(from, stretches, pairs, target)
+            }
+            Pixels::Uyvy(from) if in_one_pass => {
+                packed::unpack::<false>(from, stretches, pairs, target)
+            }
+            _ => self.in_bands(frame, recolouring, target),
+        }
+    }
+
+    fn in_bands(
+        &mut self,
+        frame: &Frame,
+        recolouring: Option<Recolouring>,
+        target: &mut Target,
+    ) -> Result<()> {
         for top in (0..frame.size.height).step_by(BAND_ROWS as usize) {
             let size = Size::new(frame.size.width, BAND_ROWS.min(frame.size.height - top));
             let top = top as usize;
@@ -76,19 +103,14 @@ impl Band {
         to_chroma: Chroma<PlaneMut>,
     ) -> Result<()> {
         let (whole, half) = (band.size.samples(1), band.size.samples(2));
+        let is_yuyv = matches!(band.pixels, Pixels::Yuyv(_));
         let [mut spare_luma, mut cb, mut cr] =
             self.unpacked.reshape_planes(band.size, band.colour)?;
-        let mut pairs = PlaneMut { data: &mut self.pairs, stride: whole.0 };
         // Luma that keeps its values goes straight to the target.
         let unpacked_luma =
             &mut if recolouring.is_some() { spare_luma.below(0) } else { to_luma.below(0) };
         let (luma, chroma) = match band.pixels {
-            Pixels::Yuyv(packed) if whole.0 % libyuv::PAIRED_UNPACKING_STEP == 0 => {
-                libyuv::unpack_yuyv(packed, unpacked_luma, &mut pairs, whole)?;
-                (None, Chroma::CbCr(pairs.read()))
-            }
             Pixels::Yuyv(packed) | Pixels::Uyvy(packed) => {
-                let is_yuyv = matches!(band.pixels, Pixels::Yuyv(_));
                 libyuv::unpack(is_yuyv, packed, unpacked_luma, [&mut cb, &mut cr], whole)?;
                 (None, Chroma::Planar(cb.read(), cr.read()))
             }

@@ -80,7 +80,27 @@ pub enum Chroma<P> {
     CrCb(P),
 }
 
+impl Chroma<Plane<'_>> {
+    /// Fails unless the planes hold the chroma of an image of this size.
+    pub(crate) fn check(self, size: Size) -> Result<()> {
+        let (width, rows) = size.samples(2);
+        match self {
+            Self::Planar(cb, cr) => cb.check((width, rows)).and(cr.check((width, rows))),
+            Self::CbCr(pairs) | Self::CrCb(pairs) => pairs.check((width * 2, rows)),
+        }
+        .map(drop)
+    }
+}
+
 impl Chroma<PlaneMut<'_>> {
+    pub(crate) fn read(&self) -> Chroma<Plane<'_>> {
+        match self {
+            Self::Planar(cb, cr) => Chroma::Planar(cb.read(), cr.read()),
+            Self::CbCr(pairs) => Chroma::CbCr(pairs.read()),
+            Self::CrCb(pairs) => Chroma::CrCb(pairs.read()),
+        }
+    }
+
     /// The rows from `row` on.
     pub(crate) fn below(&mut self, row: usize) -> Chroma<PlaneMut<'_>> {
         match self {
@@ -137,18 +157,13 @@ impl Frame<'_> {
         Rect::from(self.size).check_within(self.size)?;
         let (width, height) = self.size.samples(1);
         match self.pixels {
-            Pixels::Yuyv(packed) | Pixels::Uyvy(packed) => packed.check((width * 2, height))?,
-            Pixels::Yuv420(luma, Chroma::Planar(cb, cr)) => {
-                cb.check(self.size.samples(2))?;
-                cr.check(self.size.samples(2))?;
-                luma.check((width, height))?
+            Pixels::Yuyv(packed) | Pixels::Uyvy(packed) => {
+                packed.check((width * 2, height)).map(drop)
             }
-            Pixels::Yuv420(luma, Chroma::CbCr(both) | Chroma::CrCb(both)) => {
-                both.check((width, height / 2))?;
-                luma.check((width, height))?
+            Pixels::Yuv420(luma, chroma) => {
+                luma.check((width, height)).and(chroma.check(self.size))
             }
-        };
-        Ok(())
+        }
     }
 
     /// The mean luma of a grid of samples, from 0 for black to 1 for white.

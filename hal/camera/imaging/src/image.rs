@@ -4,6 +4,7 @@ use crate::{Chroma, Colour, Frame, Pixels, Plane, PlaneMut, Rect, Result, Size, 
 
 /// Rows are padded to whole JPEG blocks, and to a size that suits vector code.
 const ROW_ALIGNMENT: usize = 32;
+const JPEG_BLOCK: usize = 8;
 
 /// A planar 4:2:0 image. Its memory only grows, so reshaping it for each frame allocates nothing.
 #[derive(Debug, Default)]
@@ -58,6 +59,9 @@ impl Image {
         let size = self.size;
         for (plane, step) in self.reshape_planes(size, self.colour)?.into_iter().zip([1, 2, 2]) {
             let (width, _) = size.samples(step);
+            if width % JPEG_BLOCK == 0 {
+                continue;
+            }
             for row in plane.data.chunks_exact_mut(plane.stride) {
                 let edge = row[width - 1];
                 row[width..].fill(edge);

@@ -11,8 +11,11 @@ mod geometry;
 mod image;
 mod jpeg;
 mod libyuv;
+mod packed;
 mod pattern;
+mod recolouring;
 mod still;
+mod vector;
 
 pub use colour::{Colour, Matrix, Range};
 pub use convert::Converter;
@@ -22,7 +25,7 @@ pub use geometry::{Rect, Size};
 pub use image::Image;
 pub use jpeg::Decoder;
 pub use pattern::Pattern;
-pub use still::{StillEncoder, StillOptions};
+pub use still::{Negative, StillEncoder, StillOptions};
 
 /// The greatest width or height of an image.
 pub const MAX_DIMENSION: u32 = 8192;

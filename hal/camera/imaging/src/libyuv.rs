@@ -13,8 +13,6 @@ const FILTER_BOX: c_int = 3;
 // memory, and a caller that declares no result is right for both.
 #[rustfmt::skip]
 extern "C" {
-    fn YUY2ToNV12(from: *const u8, stride: c_int, y: *mut u8, y_stride: c_int, uv: *mut u8, uv_stride: c_int,
-                  width: c_int, height: c_int) -> c_int;
     fn YUY2ToI420(from: *const u8, stride: c_int, y: *mut u8, y_stride: c_int, u: *mut u8, u_stride: c_int,
                   v: *mut u8, v_stride: c_int, width: c_int, height: c_int) -> c_int;
     fn UYVYToI420(from: *const u8, stride: c_int, y: *mut u8, y_stride: c_int, u: *mut u8, u_stride: c_int,
@@ -36,26 +34,6 @@ fn source(plane: Plane, shape: Shape) -> Result<(*const u8, c_int)> {
 fn sink(plane: &mut PlaneMut, shape: Shape) -> Result<(*mut u8, c_int)> {
     plane.read().check(shape)?;
     Ok((plane.data.as_mut_ptr(), plane.stride as c_int))
-}
-
-/// `YUY2ToNV12` garbles the chroma of a row's last pixels unless the width is a multiple of this,
-/// in Debian's version and in Android 15's.
-pub const PAIRED_UNPACKING_STEP: usize = 32;
-
-/// Unpacks YUYV into luma and Cb, Cr pairs, which is libyuv's fastest way. The width is rounded up
-/// to a multiple of [`PAIRED_UNPACKING_STEP`].
-pub fn unpack_yuyv(
-    from: Plane,
-    y: &mut PlaneMut,
-    pairs: &mut PlaneMut,
-    (w, h): Shape,
-) -> Result<()> {
-    let w = w.next_multiple_of(PAIRED_UNPACKING_STEP);
-    let from = source(from, (w * 2, h))?;
-    let (y, pairs) = (sink(y, (w, h))?, sink(pairs, (w, h.div_ceil(2)))?);
-    // SAFETY: Each plane was checked to hold what libyuv touches of it.
-    unsafe { YUY2ToNV12(from.0, from.1, y.0, y.1, pairs.0, pairs.1, w as c_int, h as c_int) };
-    Ok(())
 }
 
 /// Unpacks YUYV, or else UYVY, into three planes.

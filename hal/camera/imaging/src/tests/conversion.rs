@@ -133,7 +133,7 @@ fn every_column_keeps_its_samples_at_every_width() {
 
 #[test]
 fn limited_range_expands_to_the_nearest_value_and_clips() {
-    let recolouring = colour::Recolouring::new(COLOURS[1], Colour::JFIF).unwrap();
+    let recolouring = recolouring::Recolouring::new(COLOURS[1], Colour::JFIF).unwrap();
     let (from, mut to) = ((0..=255).collect::<Vec<u8>>(), [0; 256]);
     recolouring.luma(&from, &[], &[], &mut to);
     for (from, to) in from.into_iter().zip(to) {
@@ -143,9 +143,52 @@ fn limited_range_expands_to_the_nearest_value_and_clips() {
 }
 
 #[test]
+fn changing_the_range_while_unpacking_is_the_same_as_changing_it_afterwards() {
+    let bytes: Vec<u8> = (0..4 * 404u32).map(|n| (n * n / 7) as u8).collect();
+    let packed = Plane { data: &bytes, stride: 404 };
+    let convert = |frame: &Frame, colour| {
+        let mut image = Image::default();
+        let target = image.reshape(frame.size, colour).unwrap();
+        Converter::default().convert(frame, frame.size.into(), target).unwrap();
+        image
+    };
+    for pixels in [Pixels::Yuyv(packed), Pixels::Uyvy(packed)] {
+        for (width, from, to) in [(2, 1, 0), (64, 0, 1), (202, 1, 0), (202, 2, 3)] {
+            let frame = Frame { size: Size::new(width, 4), colour: COLOURS[from], pixels };
+            let at_once = convert(&frame, COLOURS[to]);
+            let in_steps = convert(&convert(&frame, frame.colour).frame(), COLOURS[to]);
+            assert_eq!(at_once.planes().map(|p| p.data), in_steps.planes().map(|p| p.data));
+        }
+    }
+}
+
+#[test]
+fn a_target_too_small_for_its_chroma_is_an_error() {
+    for frame in Source::new(Colour::JFIF, 0).frames() {
+        let mut memory = [vec![0; 52 * 36], vec![0; 52 * 18 - 1]];
+        let [luma, pairs] = memory.each_mut().map(|data| PlaneMut { data, stride: 52 });
+        let target = Target { size: SIZE, colour: Colour::JFIF, luma, chroma: Chroma::CrCb(pairs) };
+        let outcome = Converter::default().convert(&frame, SIZE.into(), target);
+        assert!(matches!(outcome, Err(Error::ShortPlane { .. })), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_great_reduction_averages_every_row() {
+    let (size, small) = (Size::new(72, 48), Size::new(12, 8));
+    let stripes = [[0; 72], [200; 72]].concat().repeat(24);
+    let plane = Plane { data: &stripes, stride: 72 };
+    let pixels = Pixels::Yuv420(plane, Chroma::Planar(plane, plane));
+    let (frame, mut image) = (Frame { size, colour: Colour::JFIF, pixels }, Image::default());
+    let target = image.reshape(small, Colour::JFIF).unwrap();
+    Converter::default().convert(&frame, size.into(), target).unwrap();
+    assert_eq!(samples_at(&image.frame(), 6, 4), [100; 3]);
+}
+
+#[test]
 fn the_most_extreme_samples_do_not_wrap() {
     for (from, to) in COLOURS.into_iter().flat_map(|from| COLOURS.map(|to| (from, to))) {
-        let Some(recolouring) = colour::Recolouring::new(from, to) else { continue };
+        let Some(recolouring) = recolouring::Recolouring::new(from, to) else { continue };
         for corner in 0..8 {
             let [y, cb, cr] = [1, 2, 4].map(|bit| if corner & bit == 0 { 0 } else { 255 });
             let (mut luma, mut blue, mut red) = ([0; 600], [cb; 300], [cr; 300]);

@@ -124,6 +124,26 @@ fn a_photograph_carries_its_picture_thumbnail_and_facts() {
 }
 
 #[test]
+fn a_negative_gives_the_same_file_as_a_plain_image() {
+    let mut decoder = Decoder::default();
+    let frame = decoder.decode(&webcam_frame(SamplingFactor::F_2_2, 0), SIZE).unwrap();
+    let (crop, small) = (Rect::centred(Size::new(64, 40), SIZE), Size::new(16, 10));
+    let options =
+        StillOptions { quality: 98, thumbnail: Some((small, 100)), exif: Exif::default() };
+    let (mut converter, mut encoder, mut negative, mut image) = Default::default();
+    for size in [crop.size, Size::new(96, 60)] {
+        let mut files = [[0; 8192]; 2];
+        Negative::expose(&mut negative, &mut converter, &frame, crop, size).unwrap();
+        StillEncoder::develop(&mut encoder, &mut negative, &options, &mut files[0]).unwrap();
+        converter
+            .convert(&frame, crop, Image::reshape(&mut image, size, Colour::JFIF).unwrap())
+            .unwrap();
+        encoder.encode(&mut image, &options, &mut files[1]).unwrap();
+        assert!(files[0] == files[1], "{size}");
+    }
+}
+
+#[test]
 fn a_tight_buffer_costs_quality_and_a_hopeless_one_is_an_error() {
     let options = StillOptions { quality: 100, thumbnail: None, exif: Exif::default() };
     let best = photograph(&options, 1 << 16).unwrap().len();
