@@ -191,7 +191,8 @@ impl Books {
                 !capture.errors.contains(&ErrorCode::ERROR_REQUEST),
                 "metadata {frame} follows ERROR_REQUEST"
             );
-            capture.metadata.merge(&Metadata::from_bytes(&bytes)?);
+            let earlier = std::mem::replace(&mut capture.metadata, Metadata::from_bytes(&bytes)?);
+            capture.metadata.merge(&earlier);
             capture.has_metadata |= is_final;
         }
         result.outputBuffers.iter().try_for_each(|buffer| self.take_back(frame, buffer))
@@ -265,8 +266,14 @@ impl Ledger {
         if let Err(breach) = entry(&mut books) {
             books.breach.get_or_insert(format!("{breach:#}"));
         }
+        // Nobody waits for less than this, and a needless wake-up would count in the benchmarks.
+        let is_news = books.breach.is_some()
+            || books.device_failed
+            || books.captures.values().any(Capture::is_complete);
         drop(books);
-        self.changed.notify_all();
+        if is_news {
+            self.changed.notify_all();
+        }
         Ok(())
     }
 }

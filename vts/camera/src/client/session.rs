@@ -31,6 +31,15 @@ pub struct Session {
 
 impl Session {
     pub(super) fn open(camera: &Camera) -> Result<Self> {
+        Self::open_with(camera, |_| Ok(()))
+    }
+
+    /// Asks for the request queue and then the result queue, as the framework does.
+    pub(crate) fn open_with_both_queues(camera: &Camera) -> Result<Self> {
+        Self::open_with(camera, Self::use_request_queue)
+    }
+
+    fn open_with(camera: &Camera, first: fn(&mut Self) -> Result<()>) -> Result<Self> {
         let ledger = Ledger::default();
         lock(&ledger.books).partial_count =
             camera.characteristics.first(tags::REQUEST_PARTIAL_RESULT_COUNT).unwrap_or(1);
@@ -43,7 +52,7 @@ impl Session {
         let _service = DeathWatch::new(interface.as_binder(), move || {
             drop(bereaved.enter(|_| bail!("it died")))
         })?;
-        let session = Self {
+        let mut session = Self {
             _service,
             interface,
             ledger,
@@ -52,6 +61,7 @@ impl Session {
             next_frame: 0,
             configurations: 0,
         };
+        first(&mut session)?;
         // Other providers use the result queue whether or not it was asked for.
         lock(&session.ledger.books).results =
             Queue::open(&session.interface.getCaptureResultMetadataQueue()?).ok();

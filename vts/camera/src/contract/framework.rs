@@ -7,45 +7,76 @@ use ferrohal_camera_metadata::enums::trigger;
 use ferrohal_camera_metadata::tags;
 
 use super::*;
+use crate::client::aidl::{BufferUsage, Stream};
+use crate::client::configuration;
 
-pub const CASES: &[Case] =
-    &[("camera_service_start_up", start_up), ("camera_service_photograph", photograph)];
+pub const CASES: &[Case] = &[
+    ("camera_service_start_up", start_up),
+    ("camera_service_photograph", photograph),
+    ("camera_service_old_api", old_api),
+];
 
 fn start_up(provider: &Provider, camera: &Camera) -> Result<()> {
     let interface = &provider.interface;
     provider.listen()?;
     interface.getVendorTags().context("getVendorTags")?;
-    let names = interface.getCameraIdList().context("getCameraIdList")?;
+    let listed = interface.getCameraIdList().context("getCameraIdList")?;
     interface.getConcurrentCameraIds().context("getConcurrentCameraIds")?;
-    for name in names.iter().chain([&camera.name]) {
-        let version = name.strip_prefix("device@1.").and_then(|rest| rest.split_once('/'));
-        ensure!(
-            version.is_some_and(|(minor, _)| minor.parse::<u16>().is_ok()),
-            "{name} cannot be parsed"
-        );
-        let device =
-            interface.getCameraDeviceInterface(name).context("getCameraDeviceInterface")?;
-        device.getResourceCost().context("getResourceCost")?;
-        let version = device.getInterfaceVersion().context("getInterfaceVersion")?;
-        ensure!(version >= 1, "the interface's version is {version}");
-        let described = provider.camera(name)?;
-        required_keys(&described)?;
-        if described.has_flash() {
-            device.setTorchMode(false).context("setTorchMode")?;
-        }
+    listed.iter().try_for_each(|name| add_device(provider, name))?;
+    // What was announced meanwhile comes last.
+    if !listed.contains(&camera.name) {
+        add_device(provider, &camera.name)?;
+        interface.getConcurrentCameraIds().context("getConcurrentCameraIds")?;
     }
+    Ok(())
+}
+
+fn add_device(provider: &Provider, name: &str) -> Result<()> {
+    let version = name.strip_prefix("device@1.").and_then(|rest| rest.split_once('/'));
+    let (_, rest) = version
+        .filter(|(minor, _)| minor.parse::<u16>().is_ok())
+        .with_context(|| format!("{name} has no version"))?;
+    let (_, id) = rest.split_once('/').with_context(|| format!("{name} has no id"))?;
+    let interface =
+        provider.interface.getCameraDeviceInterface(name).context("getCameraDeviceInterface")?;
+    interface.getResourceCost().context("getResourceCost")?;
+    let version = interface.getInterfaceVersion().context("getInterfaceVersion")?;
+    ensure!(version >= 1, "the interface's version is {version}");
+    let characteristics = Metadata::from_bytes(&interface.getCameraCharacteristics()?.metadata)?;
+    let camera = Camera { name: name.into(), id: id.into(), interface, characteristics };
+    required_keys(&camera)?;
+    if camera.has_flash() {
+        camera.interface.setTorchMode(false).context("setTorchMode")?;
+    }
+    Ok(())
+}
+
+/// Without these, `android.hardware.Camera.open` fails.
+fn old_api(_: &Provider, camera: &Camera) -> Result<()> {
+    const LEAST_PREVIEW_RATE: f64 = 10.0;
+    const GREATEST_DEFAULT_RATE: f64 = 30.0;
+    only_colour(camera)?;
+    let all = &camera.characteristics;
+    let mut previews = camera.sizes(PRIVATE);
+    previews.retain(|&size| {
+        size.area() <= 1920 * 1920 && camera.top_rate(PRIVATE, size) >= LEAST_PREVIEW_RATE
+    });
+    ensure!(previews.iter().any(|size| size.fits_in(FULL_HD)), "no size is fit for a preview");
+    // The framework allows a frame a second for rounding.
+    let rates = previews.iter().map(|&size| camera.top_rate(PRIVATE, size) + 1.0);
+    let common = rates.fold(GREATEST_DEFAULT_RATE, f64::min);
+    let mut ranges = all.get(tags::CONTROL_AE_AVAILABLE_TARGET_FPS_RANGES).chunks_exact(2);
+    ensure!(ranges.any(|range| f64::from(range[1]) <= common), "no range ends by {common} fps");
+    ensure!(all.get(tags::JPEG_AVAILABLE_THUMBNAIL_SIZES).len() >= 4, "there is no thumbnail size");
+    ensure!(all.get(tags::CONTROL_MAX_REGIONS).len() == 3, "maxRegions is not three numbers");
     Ok(())
 }
 
 fn photograph(_: &Provider, camera: &Camera) -> Result<()> {
     only_colour(camera)?;
-    let mut session = camera.open()?;
-    session.use_request_queue()?;
+    let mut session = Session::open_with_both_queues(camera)?;
     let mut preview = session.template(RequestTemplate::PREVIEW)?;
-    let mut streams =
-        crate::client::configuration(camera.streams(&[(PRIVATE, SMALL), (JPEG, SMALL)])?);
-    streams.sessionParams.metadata = Metadata::new().to_bytes();
-    session.configure_with(streams)?;
+    configure(&mut session, camera.streams(&[(PRIVATE, SMALL), (JPEG, SMALL)])?)?;
 
     // The framework adds keys of its own, and leaves out the settings of a repeated request.
     preview
@@ -63,7 +94,23 @@ fn photograph(_: &Provider, camera: &Camera) -> Result<()> {
     let last = session.submit(Some(&still), &[0, 1])?;
     session.interface.repeatingRequestEnd(last, &[0])?;
     session.wait(last)?.ok()?.jpeg(1)?;
-    session.interface.signalStreamFlush(&[0, 1], 1)?;
+    if camera.characteristics.contains(tags::INFO_SUPPORTED_BUFFER_MANAGEMENT_VERSION.id()) {
+        session.interface.signalStreamFlush(&[0, 1], 1)?;
+    }
     session.interface.flush()?;
+    // When an application removes its last stream, the framework puts a placeholder in its place.
+    let placeholder = Size::new(320, 240);
+    if camera.sizes(PRIVATE).contains(&placeholder) {
+        let stream = camera.stream(2, PRIVATE, placeholder);
+        configure(&mut session, vec![Stream { usage: BufferUsage::COMPOSER_OVERLAY, ..stream }])?;
+    }
     session.close()
+}
+
+/// The framework's session parameters may have no entry, but are never left out.
+fn configure(session: &mut Session, streams: Vec<Stream>) -> Result<()> {
+    let mut streams = configuration(streams);
+    streams.sessionParams.metadata = Metadata::new().to_bytes();
+    session.interface.getInterfaceVersion().context("getInterfaceVersion")?;
+    session.configure_with(streams).map(drop)
 }
