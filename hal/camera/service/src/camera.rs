@@ -7,7 +7,6 @@ use std::sync::{Arc, Mutex};
 use ferrohal_platform::lock;
 use ferrohal_v4l2::{Device, Identity};
 
-use crate::aidl::common::TorchModeStatus::TorchModeStatus;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::pipeline::{Counters, Pipeline};
@@ -35,11 +34,15 @@ pub struct Status {
     session: Mutex<Option<Arc<Pipeline>>>,
 }
 
+/// The name by which the framework knows a camera. 1.1 is what every AIDL provider says; the
+/// framework asks the interface for its true version.
+pub fn device_name(id: u32) -> String {
+    format!("device@1.1/internal/{id}")
+}
+
 impl Camera {
-    /// The name by which the framework knows the camera. 1.1 is what every AIDL provider says;
-    /// the framework asks the interface for its true version.
     pub fn name(&self) -> String {
-        format!("device@1.1/internal/{}", self.id)
+        device_name(self.id)
     }
 
     pub fn check_present(&self) -> Result<()> {
@@ -49,9 +52,10 @@ impl Camera {
         }
     }
 
-    /// Marks the camera as gone for good, and ends its session.
+    /// Marks the camera as gone for good, darkens its torch and ends its session.
     pub fn unplug(&self) {
         if !self.status.unplugged.swap(true, Ordering::AcqRel) {
+            self.torch.iter().for_each(Torch::retire);
             lock(&self.status.session).iter().for_each(|pipeline| pipeline.fail());
             self.surroundings.request_scan();
         }
@@ -59,6 +63,9 @@ impl Camera {
 
     /// Opens the device for one session.
     pub fn claim(self: &Arc<Self>, pipeline: Arc<Pipeline>) -> Result<(Box<dyn Device>, Claim)> {
+        // A client that died left its session to wind down, and its successor may be here already.
+        let previous = lock(&self.status.session).clone();
+        previous.iter().for_each(|pipeline| pipeline.wait_if_ending());
         let mut session = lock(&self.status.session);
         self.check_present()?;
         if session.is_some() {
@@ -76,16 +83,8 @@ impl Camera {
             }
         };
         *session = Some(pipeline);
-        self.torch.iter().for_each(|torch| torch.lend(true));
-        drop(session);
-        self.announce_torch(TorchModeStatus::NOT_AVAILABLE);
+        self.torch.iter().for_each(Torch::lend);
         Ok((device, Claim(self.clone())))
-    }
-
-    pub fn announce_torch(&self, status: TorchModeStatus) {
-        if self.torch.is_some() && self.check_present().is_ok() {
-            self.surroundings.tell(|client| client.torchModeStatusChange(&self.name(), status));
-        }
     }
 
     pub fn dump(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -113,9 +112,7 @@ pub struct Claim(Arc<Camera>);
 impl Drop for Claim {
     fn drop(&mut self) {
         let camera = &self.0;
-        camera.torch.iter().for_each(|torch| torch.lend(false));
-        // Before the camera is free, so that this cannot overtake the next session's news.
-        camera.announce_torch(TorchModeStatus::AVAILABLE_OFF);
+        camera.torch.iter().for_each(Torch::take_back);
         *lock(&camera.status.session) = None;
     }
 }

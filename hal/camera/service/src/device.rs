@@ -5,11 +5,8 @@ use std::io::Write;
 use std::sync::Arc;
 
 use binder::{BinderFeatures, Interface, StatusCode, Strong};
-use ferrohal_camera_metadata::Metadata;
 
-use crate::aidl::common::{
-    CameraResourceCost::CameraResourceCost, TorchModeStatus::TorchModeStatus,
-};
+use crate::aidl::common::CameraResourceCost::CameraResourceCost;
 use crate::aidl::device::{
     CameraMetadata::CameraMetadata,
     ICameraDevice::ICameraDevice,
@@ -21,13 +18,10 @@ use crate::aidl::device::{
 };
 use crate::camera::Camera;
 use crate::error::{Error, Result};
+use crate::model::parcel::parcel;
 use crate::model::Model;
 use crate::session::Session;
 use crate::torch::Torch;
-
-pub fn parcel(metadata: &Metadata) -> CameraMetadata {
-    CameraMetadata { metadata: metadata.to_bytes() }
-}
 
 pub struct Device(pub Arc<Camera>);
 
@@ -107,19 +101,11 @@ impl ICameraDevice for Device {
     }
 
     fn setTorchMode(&self, on: bool) -> binder::Result<()> {
-        self.torch()?.switch(on)?;
-        self.0.announce_torch(if on {
-            TorchModeStatus::AVAILABLE_ON
-        } else {
-            TorchModeStatus::AVAILABLE_OFF
-        });
-        Ok(())
+        Ok(self.torch()?.switch(on)?)
     }
 
     fn turnOnTorchWithStrengthLevel(&self, level: i32) -> binder::Result<()> {
-        self.torch()?.turn_on_at(level)?;
-        self.0.announce_torch(TorchModeStatus::AVAILABLE_ON);
-        Ok(())
+        Ok(self.torch()?.turn_on_at(level)?)
     }
 
     fn getTorchStrengthLevel(&self) -> binder::Result<i32> {

@@ -9,6 +9,7 @@
 
 #![forbid(unsafe_code)]
 
+mod announcer;
 mod camera;
 mod device;
 mod error;

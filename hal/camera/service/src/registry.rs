@@ -7,14 +7,13 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
-use binder::Strong;
 use ferrohal_board::camera::{Builtin, Camera as Profile};
 use ferrohal_platform::lock;
 use ferrohal_v4l2::{Identity, Led};
 
 use crate::aidl::common::CameraDeviceStatus::CameraDeviceStatus;
-use crate::aidl::provider::ICameraProviderCallback::ICameraProviderCallback;
-use crate::camera::Camera;
+use crate::announcer::{Announcer, Client};
+use crate::camera::{device_name, Camera};
 use crate::model::Model;
 use crate::torch::Torch;
 use crate::{Host, NodeId};
@@ -24,12 +23,10 @@ const FIRST_EXTERNAL_ID: u32 = 100;
 const RETRY_PERIOD: Duration = Duration::from_millis(250);
 const RETRIES: u32 = 120;
 
-type Client = Strong<dyn ICameraProviderCallback>;
-
 /// What the registry shares with each camera.
 pub struct Surroundings {
     pub host: Box<dyn Host>,
-    client: Mutex<Option<Client>>,
+    announcer: Announcer,
     scans: SyncSender<()>,
 }
 
@@ -37,14 +34,6 @@ impl Surroundings {
     pub fn request_scan(&self) {
         // A full channel means that a scan is due anyway.
         let _ = self.scans.try_send(());
-    }
-
-    /// Calls the framework, which may call back in, so no lock is held.
-    pub fn tell(&self, call: impl FnOnce(&Client) -> binder::Result<()>) {
-        let client = lock(&self.client).clone();
-        if let Some(Err(error)) = client.as_ref().map(call) {
-            log::debug!("the provider's client did not take a status: {error:?}");
-        }
     }
 }
 
@@ -75,7 +64,7 @@ impl Registry {
     /// Finds the cameras that are there now, and keeps looking on request.
     pub fn start(profile: Profile, host: Box<dyn Host>) -> io::Result<Arc<Self>> {
         let (scans, requests) = mpsc::sync_channel(1);
-        let surroundings = Arc::new(Surroundings { host, client: Mutex::default(), scans });
+        let surroundings = Arc::new(Surroundings { host, announcer: Announcer::start()?, scans });
         let registry = Arc::new(Self {
             profile,
             surroundings,
@@ -107,7 +96,7 @@ impl Registry {
     /// Takes a new client, and tells it of the external cameras, which no list shows.
     pub fn set_client(&self, client: &Client) {
         let _in_order = lock(&self.memory);
-        *lock(&self.surroundings.client) = Some(client.clone());
+        self.surroundings.announcer.set_client(client);
         for camera in self.cameras().iter().filter(|camera| camera.model.builtin.is_none()) {
             self.announce(camera, CameraDeviceStatus::PRESENT);
         }
@@ -199,7 +188,7 @@ impl Registry {
         if builtin.is_none() && (!self.profile.external || identity.needs_media_controller()) {
             return Err(unsuitable("is not in the profile"));
         }
-        let torch = builtin.and_then(|(_, builtin)| open_flash(builtin));
+        let torch = builtin.and_then(|(id, builtin)| self.open_flash(*id, builtin));
         let model =
             Model::read(&*device, builtin.map(|(_, b)| *b), torch.as_ref().map(Torch::levels))
                 .map_err(Verdict::Failing)?
@@ -223,10 +212,19 @@ impl Registry {
         }))
     }
 
+    fn open_flash(&self, id: u32, builtin: &Builtin) -> Option<Torch> {
+        let folder = builtin.flash.as_ref()?;
+        let led = Led::open(Path::new(folder))
+            .inspect_err(|error| log::error!("the flash {folder} cannot be used: {error}"))
+            .ok()?;
+        let (surroundings, name) = (self.surroundings.clone(), device_name(id));
+        Some(Torch::new(led, move |status| surroundings.announcer.torch(&name, status)))
+    }
+
     fn announce(&self, camera: &Camera, status: CameraDeviceStatus) {
         let news = if status == CameraDeviceStatus::PRESENT { "is present" } else { "is gone" };
         log::info!("camera {}, {}, {news}", camera.id, describe(&camera.identity));
-        self.surroundings.tell(|client| client.cameraDeviceStatusChange(&camera.name(), status));
+        self.surroundings.announcer.presence(&camera.name(), status);
     }
 }
 
@@ -257,14 +255,6 @@ fn keep_scanning(registry: &Weak<Registry>, requests: &Receiver<()>) {
             retries = 0;
         }
     }
-}
-
-fn open_flash(builtin: &Builtin) -> Option<Torch> {
-    let folder = builtin.flash.as_ref()?;
-    let led = Led::open(Path::new(folder));
-    led.map(Torch::new)
-        .map_err(|error| log::error!("the flash {folder} cannot be used: {error}"))
-        .ok()
 }
 
 fn describe(identity: &Identity) -> String {

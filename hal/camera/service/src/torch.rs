@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use ferrohal_platform::lock;
 use ferrohal_v4l2::Led;
 
+use crate::aidl::common::TorchModeStatus::TorchModeStatus;
 use crate::error::{require, Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,17 +16,19 @@ enum State {
     },
     /// A session has the lamp.
     Lent,
+    /// The camera is gone. If it comes back, the lamp is another torch's.
+    Retired,
 }
 
-#[derive(Debug)]
 pub struct Torch {
     led: Led,
     state: Mutex<State>,
+    announce: Box<dyn Fn(TorchModeStatus) + Send + Sync>,
 }
 
 impl Torch {
-    pub fn new(led: Led) -> Self {
-        Self { led, state: Mutex::new(State::Off) }
+    pub fn new(led: Led, announce: impl Fn(TorchModeStatus) + Send + Sync + 'static) -> Self {
+        Self { led, state: Mutex::new(State::Off), announce: Box::new(announce) }
     }
 
     /// The greatest level, which is also the default.
@@ -56,32 +59,63 @@ impl Torch {
         self.require_levels()?;
         Ok(match *lock(&self.state) {
             State::On { level } => level,
-            State::Off | State::Lent => self.levels(),
+            State::Off | State::Lent | State::Retired => self.levels(),
         })
     }
 
-    /// Darkens the lamp, and gives it to a session or takes it back.
-    pub fn lend(&self, lent: bool) {
-        let mut state = lock(&self.state);
-        *state = if lent { State::Lent } else { State::Off };
-        self.light(false);
+    /// Darkens the lamp, and gives it to a session.
+    pub fn lend(&self) {
+        self.darken(State::Lent);
+    }
+
+    pub fn take_back(&self) {
+        self.darken(State::Off);
+    }
+
+    /// Darkens the lamp for good: a client cannot reach the torch of a camera that is gone.
+    pub fn retire(&self) {
+        self.darken(State::Retired);
     }
 
     /// For the session that has the lamp. Returns whether it is lit.
     pub fn light(&self, on: bool) -> bool {
-        let outcome = self.led.set(if on { self.levels() } else { 0 });
-        outcome.map_err(|error| log::error!("cannot switch the flash: {error}")).is_ok() && on
+        let state = lock(&self.state);
+        *state == State::Lent && self.shine(if on { self.levels() } else { 0 }) && on
+    }
+
+    fn darken(&self, next: State) {
+        let mut state = lock(&self.state);
+        if *state != State::Retired {
+            self.shine(0);
+            self.enter(&mut state, next);
+        }
+    }
+
+    fn shine(&self, level: u32) -> bool {
+        self.led.set(level).map_err(|error| log::error!("cannot switch the flash: {error}")).is_ok()
     }
 
     fn change(&self, next: impl FnOnce(State) -> State) -> Result<()> {
         let mut state = lock(&self.state);
-        if *state == State::Lent {
-            return Err(Error::InUse);
-        }
-        let next = next(*state);
+        let next = match *state {
+            State::Lent => return Err(Error::InUse),
+            State::Retired => return Err(Error::Disconnected),
+            now => next(now),
+        };
         self.led.set(if let State::On { level } = next { level } else { 0 })?;
-        *state = next;
+        self.enter(&mut state, next);
         Ok(())
+    }
+
+    /// The state is locked meanwhile, so the news is in the order of the changes.
+    fn enter(&self, state: &mut State, next: State) {
+        *state = next;
+        (self.announce)(match next {
+            State::Off => TorchModeStatus::AVAILABLE_OFF,
+            State::On { .. } => TorchModeStatus::AVAILABLE_ON,
+            State::Lent => TorchModeStatus::NOT_AVAILABLE,
+            State::Retired => return,
+        });
     }
 
     fn require_levels(&self) -> Result<()> {

@@ -26,12 +26,20 @@ fn every_input_format_gives_the_bars_and_the_service_outlives_its_clients_and_it
             ferrohalctl capture --size 640x360 --warm-up 100000 &
             until_true 'ferrohalctl capture --dump | grep "sensor: YUYV"'
         }
+        service=/proc/$(cat /dev/properties/init.svc_debug_pid.vendor.camera-provider)
+        holdings() (
+            set +e
+            ls -l "$service/fd" | grep -c -e video -e dmabuf -e memfd
+            grep -c -e video -e dmabuf -e memfd "$service/maps"
+            cat "$service"/task/*/comm | grep -c '^camera-[0-9]'
+        )
         stream
+        holdings | grep -qx 0 && exit 1
         kill -9 $!
-        until_true '! ferrohalctl capture --dump | grep -q "in flight"'
+        until_true '[ "$(holdings | sort -u)" = 0 ]'
 
         stream
-        kill -9 "$(cat /dev/properties/init.svc_debug_pid.vendor.camera-provider)"
+        kill -9 "${service#/proc/}"
         wait $! || echo "the client ended with $?"
         ferrohalctl capture picture.jpg --size 640x480 --warm-up 1
         head -c 10 picture.jpg | tail -c 4"#;

@@ -2,6 +2,7 @@
 
 mod characteristics;
 pub mod controls;
+pub mod parcel;
 pub mod results;
 pub mod sensor;
 pub mod settings;

@@ -13,6 +13,8 @@ use ferrohal_v4l2::{Interval, Mode, COMMON_SIZES};
 const MAX_RATE: u32 = 60;
 /// Rates that applications count on, which dropping frames makes from a multiple.
 const DIVIDED_RATES: [u32; 2] = [15, 30];
+/// The framework opens no camera for the old API without a range that ends at or below this.
+const OLD_API_RATE: u32 = 30;
 /// The floor of a variable range, at which auto-exposure may work in dim light.
 const DIM_LIGHT_RATE: u32 = 15;
 
@@ -67,7 +69,7 @@ impl Sensor {
             DIVIDED_RATES
                 .into_iter()
                 .filter(move |part| rate % part == 0)
-                .chain([rate.min(MAX_RATE)])
+                .chain([rate.min(MAX_RATE), rate / rate.div_ceil(OLD_API_RATE)])
         });
         let ranges =
             rates.flat_map(|max| [max, max.min(DIM_LIGHT_RATE)].map(|min| RateRange { min, max }));
@@ -188,6 +190,14 @@ mod tests {
         let ranges = sensor(&[(Yuyv, VGA, &[120, 10])]).unwrap().rate_ranges;
         let pairs: Vec<_> = ranges.iter().map(|range| (range.min, range.max)).collect();
         assert_eq!(pairs, [(10, 10), (15, 15), (15, 30), (15, 60), (30, 30), (60, 60)]);
+    }
+
+    #[test]
+    fn a_sensor_that_is_only_fast_still_has_a_rate_for_the_old_api() {
+        for (native, slowest) in [(50, 25), (40, 20), (100, 25)] {
+            let ranges = sensor(&[(Yuyv, VGA, &[native])]).unwrap().rate_ranges;
+            assert_eq!(ranges.iter().map(|range| range.max).min(), Some(slowest));
+        }
     }
 
     #[test]

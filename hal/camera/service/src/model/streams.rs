@@ -5,6 +5,7 @@ use ferrohal_camera_metadata::enums::stabilization;
 use ferrohal_camera_metadata::{tags, Metadata};
 use ferrohal_graphics::{Access, Description, Format};
 
+use super::parcel::unparcel;
 use super::sensor::RateRange;
 use super::Model;
 use crate::aidl::device::{
@@ -26,6 +27,8 @@ pub const FORMATS: [PixelFormat; 5] = [
 ];
 pub const MAX_YUV_STREAMS: usize = 3;
 pub const MAX_JPEG_STREAMS: usize = 1;
+/// Over twice what the largest picture may need.
+const MAX_JPEG_BUFFER_BYTES: i32 = 256 << 20;
 /// The buffers of one stream that the client may have with us at once.
 const YUV_BUFFERS: usize = 4;
 pub const JPEG_BUFFERS: usize = 2;
@@ -160,16 +163,17 @@ impl Model {
 }
 
 pub fn session_parameters(configuration: &StreamConfiguration) -> Result<Metadata> {
-    match &configuration.sessionParams.metadata[..] {
-        [] => Ok(Metadata::new()),
-        bytes => Ok(Metadata::from_bytes(bytes)?),
-    }
+    Ok(unparcel(&configuration.sessionParams.metadata)?.unwrap_or_default())
 }
 
 /// A query leaves the size at zero.
 fn jpeg_buffer_bytes(model: &Model, stream: &Stream) -> Result<u32> {
-    require!(stream.bufferSize >= 0, "a JPEG buffer cannot have {} bytes", stream.bufferSize);
-    Ok(if stream.bufferSize == 0 { model.max_jpeg_bytes() } else { stream.bufferSize as u32 })
+    let bytes = stream.bufferSize;
+    require!(
+        (0..=MAX_JPEG_BUFFER_BYTES).contains(&bytes),
+        "a JPEG buffer of {bytes} bytes is outside the limit of {MAX_JPEG_BUFFER_BYTES}"
+    );
+    Ok(if bytes == 0 { model.max_jpeg_bytes() } else { bytes as u32 })
 }
 
 /// `None` for what 8-bit BT.601 or BT.709 cannot express: wide gamut, depth, HEIF and the like.

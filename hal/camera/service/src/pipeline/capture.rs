@@ -122,14 +122,13 @@ impl Delivery {
         );
 
         for destination in jpeg {
-            let (size, mut image) = (destination.output.size, stills.spare_image());
-            let copied = image.reshape(size, destination.output.colour);
-            let copied = copied.and_then(|target| converter.convert(frame, crop(size), target));
+            let (size, mut negative) = (destination.output.size, stills.spare_negative());
+            let copied = negative.expose(converter, frame, crop(size), size);
             lock(&pipeline.state).in_flight += 1;
             stills.encode(
                 number,
                 destination,
-                image,
+                negative,
                 copied.map(|()| stills.options(&settings.jpeg, &outcome)),
             );
         }

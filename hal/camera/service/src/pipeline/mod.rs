@@ -40,7 +40,7 @@ use crate::model::streams::Output;
 pub const MAX_IN_FLIGHT: usize = 128;
 /// Waits on descriptors are cut into slices this long, to notice a flush.
 const WAIT_SLICE: Duration = Duration::from_millis(20);
-/// Flush and close give up after this, so that a client stuck in a callback cannot hold a thread.
+/// Flush, close and open give up after this, so that a client stuck in a callback cannot hold a thread.
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(20);
 
 /// The time on `CLOCK_MONOTONIC`, the clock of V4L2's timestamps.
@@ -143,7 +143,13 @@ impl Pipeline {
     /// Ends the session, and waits until the camera is free.
     pub fn close(&self) {
         self.abandon();
-        if self.wait(DRAIN_TIMEOUT, |state| state.phase == Phase::Ended).phase != Phase::Ended {
+        self.wait_if_ending();
+    }
+
+    /// If the session is on its way out, waits until the camera is free.
+    pub fn wait_if_ending(&self) {
+        let is_steady = |state: &State| matches!(state.phase, Phase::Running | Phase::Ended);
+        if !is_steady(&self.wait(DRAIN_TIMEOUT, is_steady)) {
             log::error!("a session is stuck in its driver or in its client");
         }
     }

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use std::time::SystemTime;
 
 use anyhow::{ensure, Context, Result};
-use ferrohal_camera_imaging::{self as imaging, Exif, Image, StillEncoder, StillOptions};
+use ferrohal_camera_imaging::{self as imaging, Exif, Negative, StillEncoder, StillOptions};
 use ferrohal_graphics::Access;
 use ferrohal_platform::property;
 
@@ -24,8 +24,8 @@ const TRAILER_BYTES: usize = 8;
 struct Job {
     frame_number: i32,
     destination: Destination,
-    image: Image,
-    /// An error if `image` could not be filled.
+    negative: Negative,
+    /// An error if `negative` could not be filled.
     options: imaging::Result<StillOptions>,
 }
 
@@ -33,9 +33,9 @@ pub(super) struct Stills {
     camera: Arc<Camera>,
     /// `None` only while dropping.
     running: Option<(Sender<Job>, JoinHandle<()>)>,
-    spares: Receiver<Image>,
-    /// The images that exist. Each takes a frame's memory, so they are made only as needed.
-    images: usize,
+    spares: Receiver<Negative>,
+    /// The negatives that exist. Each takes a frame's memory, so they are made only as needed.
+    negatives: usize,
 }
 
 impl Stills {
@@ -50,9 +50,9 @@ impl Stills {
                 let mut encoder = StillEncoder::default();
                 for mut job in waiting {
                     let filled = fill(&mut job, &mut encoder, &pipeline);
-                    let Job { frame_number, destination, image, .. } = job;
-                    // This fails only once no more images are wanted.
-                    let _ = recycle.send(image);
+                    let Job { frame_number, destination, negative, .. } = job;
+                    // This fails only once no more negatives are wanted.
+                    let _ = recycle.send(negative);
                     reply.result(
                         frame_number,
                         None,
@@ -62,18 +62,18 @@ impl Stills {
                 }
             },
         )?;
-        Ok(Self { camera, running: Some((jobs, thread)), spares, images: 0 })
+        Ok(Self { camera, running: Some((jobs, thread)), spares, negatives: 0 })
     }
 
-    /// There is an image for each buffer that a client may have in flight, so this waits only for
+    /// There is a negative for each buffer that a client may have in flight, so this waits only for
     /// a client that oversteps `maxBuffers`.
-    pub fn spare_image(&mut self) -> Image {
+    pub fn spare_negative(&mut self) -> Negative {
         match self.spares.try_recv() {
-            Ok(image) => image,
-            Err(_) if self.images >= JPEG_BUFFERS => self.spares.recv().unwrap_or_default(),
+            Ok(negative) => negative,
+            Err(_) if self.negatives >= JPEG_BUFFERS => self.spares.recv().unwrap_or_default(),
             Err(_) => {
-                self.images += 1;
-                Image::default()
+                self.negatives += 1;
+                Negative::default()
             }
         }
     }
@@ -100,12 +100,12 @@ impl Stills {
         &self,
         frame_number: i32,
         destination: Destination,
-        image: Image,
+        negative: Negative,
         options: imaging::Result<StillOptions>,
     ) {
         if let Some((jobs, _)) = &self.running {
             // The thread receives for as long as this sender lives.
-            let _ = jobs.send(Job { frame_number, destination, image, options });
+            let _ = jobs.send(Job { frame_number, destination, negative, options });
         }
     }
 }
@@ -127,7 +127,7 @@ fn fill(job: &mut Job, encoder: &mut StillEncoder, pipeline: &Pipeline) -> Resul
         let room =
             blob.len().checked_sub(TRAILER_BYTES).context("it has no room for its trailer")?;
         let (picture, trailer) = blob.split_at_mut(room);
-        let length = encoder.encode(&mut job.image, options, picture)?;
+        let length = encoder.develop(&mut job.negative, options, picture)?;
         trailer
             .copy_from_slice(&[CameraBlobId::JPEG.0, length as i32].map(i32::to_ne_bytes).concat());
         Ok(())

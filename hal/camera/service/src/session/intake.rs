@@ -15,13 +15,15 @@ use crate::aidl::device::{
 };
 use crate::aidl::NativeHandle;
 use crate::error::{require, Error, Result};
+use crate::model::parcel::unparcel;
 use crate::model::settings::Settings;
-use crate::model::streams::Output;
+use crate::model::streams::{Output, MAX_JPEG_STREAMS, MAX_YUV_STREAMS};
 use crate::model::Model;
 use crate::pipeline::{now, Destination, Request, SharedBuffer, MAX_IN_FLIGHT};
 
 /// Twice the slots of the framework's buffer queues.
 const MAX_BUFFERS_PER_STREAM: usize = 128;
+const MAX_BUFFERS_PER_REQUEST: usize = MAX_YUV_STREAMS + MAX_JPEG_STREAMS;
 
 struct Stream {
     output: Output,
@@ -95,6 +97,11 @@ impl Intake {
     fn check_all(&mut self, model: &Model, requests: &[CaptureRequest]) -> Result<Vec<Request>> {
         let count = requests.len();
         require!(count <= MAX_IN_FLIGHT, "{count} requests are over the limit of {MAX_IN_FLIGHT}");
+        let most = requests.iter().map(|request| request.outputBuffers.len()).max().unwrap_or(0);
+        require!(
+            most <= MAX_BUFFERS_PER_REQUEST,
+            "{most} buffers in a request are over the limit of {MAX_BUFFERS_PER_REQUEST}"
+        );
         // A handle is sent only once, so it is kept even if its request is refused.
         requests
             .iter()
@@ -125,20 +132,15 @@ impl Intake {
     }
 
     fn read_settings(&self, request: &CaptureRequest) -> Result<Option<Metadata>> {
-        match (request.fmqSettingsSize, &request.settings.metadata[..]) {
-            (0, []) => Ok(None),
-            (0, inline) => Ok(Some(Metadata::from_bytes(inline)?)),
-            (size, _) => {
-                let queued = self.queue.available_to_read()?;
-                require!(
-                    (1..=queued as i64).contains(&size),
-                    "the queue has {queued} bytes, not {size}"
-                );
-                let mut bytes = vec![0; size as usize];
-                self.queue.read(&mut bytes)?;
-                Ok(Some(Metadata::from_bytes(&bytes)?))
-            }
+        let size = request.fmqSettingsSize;
+        if size == 0 {
+            return unparcel(&request.settings.metadata);
         }
+        let queued = self.queue.available_to_read()?;
+        require!((1..=queued as i64).contains(&size), "the queue has {queued} bytes, not {size}");
+        let mut bytes = vec![0; size as usize];
+        self.queue.read(&mut bytes)?;
+        unparcel(&bytes)
     }
 
     /// Imports a buffer that comes with a handle. One that cannot be imported is remembered as

@@ -20,8 +20,8 @@ use crate::aidl::device::{
     StreamConfiguration::StreamConfiguration,
 };
 use crate::camera::Camera;
-use crate::device::parcel;
 use crate::error::{Error, Result};
+use crate::model::parcel::parcel;
 use crate::model::streams::{session_parameters, Output};
 use crate::pipeline::{self, Pipeline, Reply};
 use intake::Intake;
@@ -131,9 +131,9 @@ impl ICameraDeviceSession for Session {
         requests: &[CaptureRequest],
         stale: &[BufferCache],
     ) -> binder::Result<i32> {
-        self.pipeline.check_running()?;
         let mut intake = lock(&self.intake);
         intake.forget(stale);
+        self.pipeline.check_running()?;
         let accepted =
             intake.accept(&self.camera.model, requests, |batch| self.pipeline.submit(batch));
         accepted.inspect_err(|error| {

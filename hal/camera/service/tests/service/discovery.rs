@@ -63,8 +63,7 @@ fn a_late_builtin_camera_is_explained_and_then_announced() {
     let bench = Bench::new(profile, vec![late, node(0x0420_0001, "usb-9")], Options::default());
     let expected = "camera 0 (card any, bus \"csi\") is absent; /dev/video1: card \"Plain\" on bus \"usb-9\" is not in the profile\n";
     assert_eq!((ids(&bench).len(), bench.dump().as_str()), (0, expected));
-    bench.hardware().is_plugged = true;
-    bench.service.rescan();
+    bench.plug(true);
     bench.provider.wait_for("it", |news| !news.presence.is_empty()).unwrap();
     assert_eq!(bench.provider.interface.getCameraIdList().unwrap(), ["device@1.1/internal/0"]);
 }
@@ -78,8 +77,7 @@ fn a_camera_unplugged_while_idle_ends_its_session_and_returns_with_its_id() {
         (false, &[Is::PRESENT, Is::NOT_PRESENT][..]),
         (true, &[Is::PRESENT, Is::NOT_PRESENT, Is::PRESENT]),
     ] {
-        bench.hardware().is_plugged = is_plugged;
-        bench.service.rescan();
+        bench.plug(is_plugged);
         bench
             .provider
             .wait_for("the change", |news| news.presence[&stale.name] == history)

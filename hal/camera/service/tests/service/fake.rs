@@ -43,6 +43,8 @@ pub struct Hardware {
     pub is_plugged: bool,
     pub is_stalled: bool,
     pub is_dark: bool,
+    /// How long closing the node takes.
+    pub closing_time: Duration,
     /// How far the driver's timestamps are behind.
     pub lag: Duration,
     /// One for each of the next frames.
@@ -90,6 +92,7 @@ impl Hardware {
             is_plugged: true,
             is_stalled: false,
             is_dark: false,
+            closing_time: Duration::ZERO,
             lag: Duration::ZERO,
             mishaps: VecDeque::new(),
             streaming: None,
@@ -239,6 +242,8 @@ impl Device for Open {
 
 impl Drop for Open {
     fn drop(&mut self) {
+        let closing_time = self.hardware.lock().unwrap().closing_time;
+        thread::sleep(closing_time);
         self.stop();
     }
 }
@@ -338,6 +343,18 @@ impl Bench {
     /// The first node.
     pub fn hardware(&self) -> MutexGuard<'_, Hardware> {
         self.nodes[0].lock().unwrap()
+    }
+
+    /// Plugs the first node in or pulls it out, and has the provider look.
+    pub fn plug(&self, is_plugged: bool) {
+        self.hardware().is_plugged = is_plugged;
+        self.service.rescan();
+    }
+
+    /// Whether the service has the first node open.
+    pub fn is_open(&self) -> bool {
+        // The bench and the board have one reference each.
+        Arc::strong_count(&self.nodes[0]) > 2
     }
 
     pub fn flash_brightness(&self) -> String {

@@ -7,7 +7,7 @@ use ferrohal_camera_metadata::tags;
 use ferrohal_platform::clock;
 use ferrohal_v4l2::PixelFormat;
 use ferrohal_vts_camera::client::aidl::{CameraDeviceStatus, ErrorCode, Status};
-use ferrohal_vts_camera::client::{expect_refusal, Session};
+use ferrohal_vts_camera::client::{expect_refusal, silent_callback, Session};
 
 use crate::fake::*;
 
@@ -160,9 +160,27 @@ fn shutter_times_are_on_the_boot_clock_after_an_hour_asleep_even_if_the_drivers_
 fn a_session_that_is_dropped_unclosed_frees_the_camera() {
     let bench = Bench::builtin(Hardware::module());
     let camera = bench.camera();
-    drop(camera.interface.open(&ferrohal_vts_camera::client::silent_callback()).unwrap());
+    drop(camera.interface.open(&silent_callback()).unwrap());
     bench
         .provider
-        .wait_for("the torch's return", |news| news.torch[&camera.name].len() == 2)
+        .wait_for("the torch's return", |news| news.torch.values().flatten().count() == 2)
         .unwrap();
+}
+
+#[test]
+fn the_next_client_gets_a_camera_whose_last_session_is_still_winding_down() {
+    let bench = Bench::external(Hardware::webcam());
+    bench.hardware().closing_time = Duration::from_millis(200);
+    drop(bench.camera().interface.open(&silent_callback()).unwrap());
+    let (mut session, settings) = bench.session();
+    session.capture(&settings, &[0]).unwrap();
+}
+
+#[test]
+fn a_torch_goes_dark_when_its_camera_goes() {
+    let bench = Bench::builtin(Hardware::module());
+    bench.camera().interface.setTorchMode(true).unwrap();
+    bench.plug(false);
+    bench.provider.wait_for("its end", |news| !news.presence.is_empty()).unwrap();
+    assert_eq!(bench.flash_brightness(), "0");
 }

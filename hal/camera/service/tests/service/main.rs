@@ -4,7 +4,9 @@ mod controls;
 mod discovery;
 mod fake;
 mod faults;
+mod framework;
 mod requests;
+mod sequences;
 
 use ferrohal_vts_camera::contract::{Inapplicable, CASES};
 

@@ -1,14 +1,11 @@
-//! Malformed requests, limits, and any order of calls.
+//! Malformed requests, and limits.
 
 use std::os::unix::net::UnixStream;
 
 use binder::ParcelFileDescriptor;
-use ferrohal_camera_metadata::{tags, Tag};
-use ferrohal_v4l2::PixelFormat;
-use ferrohal_vts_camera::client::aidl::{BufferStatus, CaptureRequest, Status};
+use ferrohal_camera_metadata::{tags, Metadata, Tag};
+use ferrohal_vts_camera::client::aidl::{BufferStatus, CaptureRequest, Status, Stream};
 use ferrohal_vts_camera::client::{expect_refusal, Picture};
-use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::fake::*;
 
@@ -18,7 +15,7 @@ fn a_malformed_request_is_refused_by_name_and_the_next_one_works() {
     let (mut session, settings) = bench.session();
     session.use_request_queue().unwrap();
     type Spoiler = fn(&mut CaptureRequest);
-    let mistakes: [(Spoiler, &str); 8] = [
+    let mistakes: [(Spoiler, &str); 9] = [
         (|request| request.fmqSettingsSize = -1, "not -1"),
         (|request| request.fmqSettingsSize = i64::MAX, "the queue has"),
         (|request| request.fmqSettingsSize -= 8, "is cut off"),
@@ -26,6 +23,7 @@ fn a_malformed_request_is_refused_by_name_and_the_next_one_works() {
         (|request| request.outputBuffers[0].streamId = 9, "stream 9 is not configured"),
         (|request| request.outputBuffers[1].streamId = 0, "two buffers of stream 0"),
         (|request| request.outputBuffers[0].status = BufferStatus::ERROR, "error state"),
+        (|request| request.outputBuffers.resize_with(5, Default::default), "limit of 4"),
         (|request| request.inputBuffer.bufferId = 1, "reprocessing"),
     ];
     for (spoil, message) in mistakes {
@@ -54,6 +52,22 @@ fn requests_and_buffers_past_the_limits_are_refused() {
     }
     session.interface.flush().unwrap();
     assert_eq!(session.in_flight(), 0);
+}
+
+#[test]
+fn metadata_and_jpeg_buffers_past_the_limits_are_refused() {
+    let bench = Bench::external(Hardware::webcam());
+    let (camera, (mut session, _)) = (bench.camera(), bench.session());
+    let mut crowd = Metadata::new();
+    for number in 0..4096 {
+        crowd.set(Tag::vendor(number), &[1u8]);
+    }
+    session.capture(&crowd, &[0]).unwrap();
+    let error = session.submit(Some(crowd.set(Tag::vendor(4096), &[1u8])), &[0]).unwrap_err();
+    assert!(format!("{error:?}").contains("4097 metadata entries"), "{error:?}");
+    let huge = Stream { bufferSize: i32::MAX, ..camera.stream(0, JPEG, TINY) };
+    let error = session.configure(vec![huge]).unwrap_err();
+    assert!(format!("{error:?}").contains("limit of 268435456"), "{error:?}");
 }
 
 #[test]
@@ -118,53 +132,4 @@ fn the_preview_goes_on_while_a_jpeg_is_pending() {
         Picture::from_jpeg(&capture.jpeg(1).unwrap(), TINY).unwrap().expect_bars(&SCENE).is_ok()
     });
     assert!(overtaken);
-}
-
-#[derive(Clone, Debug)]
-enum Step {
-    Request(Vec<i32>),
-    Flush,
-    Reconfigure,
-    Mishap(Mishap),
-}
-
-fn step() -> impl Strategy<Value = Step> {
-    prop_oneof![
-        6 => prop::sample::subsequence(vec![0, 1], 1..=2).prop_map(Step::Request),
-        1 => Just(Step::Flush),
-        1 => Just(Step::Reconfigure),
-        2 => prop::sample::select(vec![Mishap::Flagged, Mishap::CutShort, Mishap::Io]).prop_map(Step::Mishap),
-    ]
-}
-
-proptest! {
-    #![proptest_config(Config { cases: 48, rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Config::default() })]
-
-    /// The client's ledger checks the order of shutters, results and errors throughout.
-    #[test]
-    fn whatever_happens_every_accepted_request_comes_back_once_and_in_order(steps in prop::collection::vec(step(), 0..24)) {
-        let bench = Bench::external(Hardware::plain(PixelFormat::Yuyv));
-        let (camera, (mut session, settings)) = (bench.camera(), bench.session());
-        for step in steps {
-            // A call may fail only because two faults in a row have ended the session.
-            let is_alive = match step {
-                Step::Request(streams) => session.submit(Some(&settings), &streams).is_ok(),
-                Step::Flush => session.interface.flush().inspect(|()| assert_eq!(session.in_flight(), 0)).is_ok(),
-                Step::Reconfigure => {
-                    let streams = camera.streams(&[(YUV, TINY), (JPEG, TINY)]).unwrap();
-                    session.interface.flush().is_ok() && session.configure(streams).is_ok()
-                }
-                Step::Mishap(mishap) => {
-                    bench.hardware().mishaps.push_back(mishap);
-                    true
-                }
-            };
-            if !is_alive {
-                session.wait_for_device_error().unwrap();
-            }
-        }
-        session.interface.close().unwrap();
-        prop_assert_eq!(session.in_flight(), 0);
-        session.close().unwrap();
-    }
 }
