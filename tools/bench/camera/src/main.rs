@@ -1,18 +1,17 @@
 //! The camera's costs. Times are the whole process's CPU time for one request, from the client's
 //! call to its result, over a sensor in memory; memory is that of the service on the virtual board.
 
+mod heap;
+mod scale;
 mod sensor;
 
-use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::ffi::{c_int, c_ulong};
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use ferrohal_bench::{compare, is_on_board, report, rerun_on_board, service_folder};
-use ferrohal_board::camera::Camera as Profile;
 use ferrohal_v4l2::Quantization;
 use ferrohal_vts_camera::client::aidl::{PixelFormat, RequestTemplate};
 use ferrohal_vts_camera::client::{Provider, Size};
@@ -38,26 +37,6 @@ extern "C" {
     fn peer_jpeg(i420: *mut u8, quality: c_int, out: *mut u8, room: c_ulong);
 }
 
-/// Notes the largest allocation.
-struct Watchful(AtomicUsize);
-
-// SAFETY: Every call goes to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Watchful {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        self.0.fetch_max(layout.size(), Ordering::Relaxed);
-        // SAFETY: The caller's promises are passed on.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, address: *mut u8, layout: Layout) {
-        // SAFETY: The caller's promises are passed on.
-        unsafe { System.dealloc(address, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Watchful = Watchful(AtomicUsize::new(0));
-
 /// The mean CPU time of `work` in microseconds, on all threads together.
 fn cpu_time(repeats: u32, mut work: impl FnMut() -> Result<()>) -> Result<f64> {
     let now = || ClockId::CLOCK_PROCESS_CPUTIME_ID.now().map(Duration::from);
@@ -72,12 +51,7 @@ fn requester(
     range: Quantization,
     format: PixelFormat,
 ) -> Result<impl FnMut() -> Result<()>> {
-    let profile = Profile { external: true, ..Profile::default() };
-    let service =
-        ferrohal_camera_service::Provider::start(profile, Sensor::new(film.clone(), range))?;
-    let provider = Provider::new(service.into_interface());
-    provider.listen()?;
-    let camera = provider.cameras()?.pop().context("there is no camera")?;
+    let camera = Sensor::new(film.clone(), range).into_camera()?;
     let mut session = camera.open()?;
     session.configure(vec![camera.stream(0, format, SIZE)])?;
     session.capture(&session.template(RequestTemplate::STILL_CAPTURE)?, &[0])?;
@@ -93,8 +67,7 @@ fn requester(
     Ok(batch)
 }
 
-fn times() -> Result<()> {
-    let film = Film::load();
+fn times(film: &Film) -> Result<()> {
     let yuyv = || film.next().as_ptr();
     let (mut spare, mut outputs) = (vec![0; FRAME_BYTES], vec![1; OUTPUTS * FRAME_BYTES]);
     let (spare, outputs, turn) = (spare.as_mut_ptr(), outputs.as_mut_ptr(), Cell::new(0));
@@ -120,18 +93,18 @@ fn times() -> Result<()> {
     let (swapping, merging) = compare(ROUNDS, || bare(20, &swap), || bare(20, &merge))?;
     let bare_nv21 = || bare(20, if swapping < merging { &swap } else { &merge });
 
-    let mut convert = requester(&film, Quantization::Full, PixelFormat::YCRCB_420_SP)?;
+    let mut convert = requester(film, Quantization::Full, PixelFormat::YCRCB_420_SP)?;
     report("camera.convert", compare(ROUNDS, || ours(20, &mut convert), bare_nv21)?, "µs", TARGET)?;
     // libyuv cannot change the range, so here the peer does less than we do.
-    let mut expand = requester(&film, Quantization::Limited, PixelFormat::YCRCB_420_SP)?;
+    let mut expand = requester(film, Quantization::Limited, PixelFormat::YCRCB_420_SP)?;
     report(
         "camera.convert_and_expand_range",
         compare(ROUNDS, || ours(20, &mut expand), bare_nv21)?,
         "µs",
-        2.0,
+        TARGET,
     )?;
     // Ours also converts from YUYV, and makes the thumbnail and the EXIF segment.
-    let mut still = requester(&film, Quantization::Full, PixelFormat::BLOB)?;
+    let mut still = requester(film, Quantization::Full, PixelFormat::BLOB)?;
     planar();
     report(
         "camera.jpeg",
@@ -140,9 +113,8 @@ fn times() -> Result<()> {
         TARGET,
     )?;
 
-    ALLOCATOR.0.store(0, Ordering::Relaxed);
-    (0..10).try_for_each(|_| convert().and(expand()).and(still()))?;
-    let largest = ALLOCATOR.0.load(Ordering::Relaxed) as f64;
+    let all = || (0..10).try_for_each(|_| convert().and(expand()).and(still()));
+    let largest = heap::watch(all)?.largest;
     report(
         "camera.largest_allocation",
         (largest / 1024.0, FRAME_BYTES as f64 / 1024.0),
@@ -189,6 +161,11 @@ fn memory() -> Result<()> {
 fn main() -> Result<()> {
     match is_on_board() {
         true => memory(),
-        false => times().and_then(|()| rerun_on_board("camera")),
+        false => {
+            let film = Film::load();
+            times(&film)?;
+            scale::measure(&film)?;
+            rerun_on_board("camera")
+        }
     }
 }

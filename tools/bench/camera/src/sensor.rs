@@ -1,14 +1,19 @@
-//! A 1080p YUYV sensor that always has a frame ready.
+//! A YUYV sensor that always has a frame ready.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::Arc;
 use std::time::Duration;
 
+use anyhow::Context;
+use ferrohal_board::camera::Camera as Profile;
 use ferrohal_camera_service::{Host, NodeId};
 use ferrohal_v4l2::*;
+use ferrohal_vts_camera::client::{Camera, Provider, Size};
 
 pub const WIDTH: u32 = 1920;
 pub const HEIGHT: u32 = 1080;
+/// Its other mode.
+pub const SMALL: Size = Size::new(320, 180);
 
 /// A camera's frames arrive by DMA, in no cache, so both sides read in turn from more copies than
 /// a cache holds.
@@ -51,6 +56,7 @@ pub struct Sensor {
     identity: Identity,
     film: Film,
     quantization: Quantization,
+    size: Size,
 }
 
 impl Sensor {
@@ -60,7 +66,17 @@ impl Sensor {
             identity: Identity { driver, card, bus, capabilities: 0x0420_0001 },
             film,
             quantization,
+            size: Size::default(),
         }
+    }
+
+    /// Starts a provider on this sensor alone.
+    pub fn into_camera(self) -> anyhow::Result<Camera> {
+        let profile = Profile { external: true, ..Profile::default() };
+        let service = ferrohal_camera_service::Provider::start(profile, self)?;
+        let provider = Provider::new(service.into_interface());
+        provider.listen()?;
+        provider.cameras()?.pop().context("there is no camera")
     }
 }
 
@@ -80,8 +96,11 @@ impl Device for Sensor {
     }
 
     fn modes(&self) -> Result<Vec<Mode>> {
-        let intervals = vec![Interval::per_second(30)];
-        Ok(vec![Mode { pixel_format: PixelFormat::Yuyv, width: WIDTH, height: HEIGHT, intervals }])
+        let mode = |Size { width, height }| {
+            let intervals = vec![Interval::per_second(30)];
+            Mode { pixel_format: PixelFormat::Yuyv, width, height, intervals }
+        };
+        Ok(vec![mode(Size::new(WIDTH, HEIGHT)), mode(SMALL)])
     }
 
     fn query_control(&self, _: ControlId) -> Result<Option<Control>> {
@@ -96,7 +115,8 @@ impl Device for Sensor {
         self.control(id).map(drop)
     }
 
-    fn start(&mut self, _: &Mode, _: Interval) -> Result<()> {
+    fn start(&mut self, mode: &Mode, _: Interval) -> Result<()> {
+        self.size = Size::new(mode.width, mode.height);
         Ok(())
     }
 
@@ -109,8 +129,8 @@ impl Device for Sensor {
     fn frame(&self) -> Option<Frame<'_>> {
         let format = Format {
             pixel_format: PixelFormat::Yuyv,
-            width: WIDTH,
-            height: HEIGHT,
+            width: self.size.width,
+            height: self.size.height,
             strides: [0; 3],
             encoding: Encoding::Bt601,
             quantization: self.quantization,
