@@ -32,8 +32,6 @@ pub(crate) struct Queue {
     pub phase: Phase,
     /// At least as many frames as the buffer holds.
     pub queued: usize,
-    /// The frames that the last write was given.
-    last_block: usize,
     /// A ring of the last bufferful that was written.
     history: Vec<u8>,
     history_end: usize,
@@ -51,7 +49,6 @@ impl Queue {
             frame_bytes,
             phase: Phase::Empty,
             queued: 0,
-            last_block: 0,
             history: vec![0; geometry.buffer.max(1) * frame_bytes],
             history_end: 0,
             dry_at: Duration::ZERO,
@@ -66,8 +63,7 @@ impl Queue {
         controls: &Controls,
     ) -> Result<(), Lost> {
         let mut waiting_since = None;
-        self.last_block = data.len() / self.frame_bytes;
-        let mut missing = self.missing_room(self.last_block);
+        let mut missing = self.missing_room(data.len() / self.frame_bytes);
         while data.len() >= self.frame_bytes && !controls.is_closing() {
             if missing > 0 && full == WhenFull::Wait {
                 self.start_unless_held()?;
@@ -90,13 +86,6 @@ impl Queue {
             }
         }
         Ok(())
-    }
-
-    /// Waits for room for a block like the last.
-    pub fn wait_ahead(&mut self) {
-        if let missing @ 1.. = self.missing_room(self.last_block) {
-            self.guarded.wait_ahead(missing);
-        }
     }
 
     /// At least as many frames as must play before `frames` more fit.

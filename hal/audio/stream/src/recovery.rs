@@ -37,12 +37,11 @@ pub(crate) struct Guarded {
     pub clock: Arc<dyn Clock>,
     strikes: u32,
     last_fault: Duration,
-    waited_ahead: bool,
 }
 
 impl Guarded {
     pub fn new(card: Box<dyn Card>, clock: Arc<dyn Clock>) -> Self {
-        Self { card, clock, strikes: 0, last_fault: Duration::ZERO, waited_ahead: false }
+        Self { card, clock, strikes: 0, last_fault: Duration::ZERO }
     }
 
     pub fn recover(&mut self, fault: Fault) -> Result<Recovered, Lost> {
@@ -65,25 +64,14 @@ impl Guarded {
     }
 
     /// Waits for `missing` more frames of room or data, unless the card has hung.
-    pub fn wait(&mut self, missing: usize, since: &mut Option<Duration>) -> Result<(), Lost> {
-        if !std::mem::take(&mut self.waited_ahead) {
-            self.check_progress(since)?;
-            self.sleep(missing);
-        }
-        Ok(())
-    }
-
-    /// Does the next [`Guarded::wait`] now.
-    pub fn wait_ahead(&mut self, missing: usize) {
-        self.sleep(missing);
-        self.waited_ahead = true;
-    }
-
+    ///
     /// ALSA wakes a waiter only at an interrupt that finds a whole period. One that finds a frame
     /// less would cost a second period, so the wait ends half a period after the frames are due.
-    fn sleep(&mut self, missing: usize) {
+    pub fn wait(&mut self, missing: usize, since: &mut Option<Duration>) -> Result<(), Lost> {
+        self.check_progress(since)?;
         let geometry = self.card.geometry();
         self.card.wait(geometry.time_of(missing + geometry.period / 2).min(WAIT_SLICE));
+        Ok(())
     }
 
     /// `since` is when the card last made progress, or `None` if that was just now.
