@@ -34,6 +34,13 @@ enum Command {
     #[cfg(feature = "camera")]
     #[command(flatten)]
     Camera(ferrohalctl_camera::Command),
+    /// Print a shell's completion script
+    #[cfg(not(target_os = "android"))]
+    #[command(after_help = "Example:\n  source <(ferrohalctl completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 fn run(command: Command) -> Result<()> {
@@ -47,6 +54,13 @@ fn run(command: Command) -> Result<()> {
         Command::Audio(command) => ferrohalctl_audio::run(command),
         #[cfg(feature = "camera")]
         Command::Camera(command) => ferrohalctl_camera::run(command),
+        #[cfg(not(target_os = "android"))]
+        Command::Completions { shell } => {
+            let (mut command, mut script) =
+                (<Command as clap::CommandFactory>::command(), Vec::new());
+            clap_complete::generate(shell, &mut command, "ferrohalctl", &mut script);
+            Ok(io::Write::write_all(&mut io::stdout(), &script)?)
+        }
     }
 }
 

@@ -86,7 +86,9 @@ fn shipped(packages: &[Value]) -> Vec<&Value> {
 
 fn dependencies(package: &Value) -> impl Iterator<Item = &str> {
     let all = package["dependencies"].as_array().unwrap();
-    all.iter().filter(|it| it["kind"].is_null()).map(|it| it["name"].as_str().unwrap())
+    let on_device =
+        |it: &&Value| it["kind"].is_null() && it["target"] != r#"cfg(not(target_os = "android"))"#;
+    all.iter().filter(on_device).map(|it| it["name"].as_str().unwrap())
 }
 
 fn soong_name(name: &str, packages: &[Value]) -> String {
