@@ -66,11 +66,19 @@ pub fn is_on_board() -> bool {
 
 /// Runs this program again on the virtual board, with `tests/board/profiles/<profile>.toml`.
 pub fn rerun_on_board(profile: &str) -> Result<()> {
+    rerun(&format!("tests/board/profiles/{profile}.toml"), profile)
+}
+
+/// Runs this program again on the reference board.
+pub fn rerun_on_reference_board() -> Result<()> {
+    rerun("vendor/boards/virtual/board.toml", "reference")
+}
+
+fn rerun(profile: &str, logs: &str) -> Result<()> {
     let (own, root) = (env::current_exe()?, repository());
     let mut run = Command::new(own.with_file_name("ferrohal"));
-    run.arg("run").arg(root.join(format!("tests/board/profiles/{profile}.toml")));
-    let status =
-        run.arg("--out").arg(root.join("out/bench").join(profile)).arg("--").arg(own).status()?;
+    run.arg("run").arg(root.join(profile)).arg("--out").arg(root.join("out/bench").join(logs));
+    let status = run.arg("--").arg(own).status()?;
     ensure!(status.success(), "the run on the board failed ({status})");
     Ok(())
 }
