@@ -4,12 +4,14 @@ use crate::rc::Service;
 use crate::{link, properties, selinux};
 use anyhow::{ensure, Context, Result};
 use ferrohal_board_link::Message;
-use ferrohal_platform::lock;
+use ferrohal_platform::{lock, property};
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::Mutex;
 use std::thread;
+
+const TUNABLES_PROPERTY: &str = "ro.boot.ferrohal.glibc_tunables";
 
 pub struct Supervisor {
     not_started: Mutex<Vec<Service>>,
@@ -56,6 +58,7 @@ fn supervise(service: &Service) {
 fn run_once(service: &Service) -> Result<ExitStatus> {
     let (mut command, name) = (logged(&service.command, &service.name)?, &service.name);
     command.env_clear().envs(service.environment.iter().cloned());
+    command.envs(property::get(TUNABLES_PROPERTY).map(|tunables| ("GLIBC_TUNABLES", tunables)));
     service.credentials.apply_to(&mut command);
     selinux::choose_domain_of(&command.get_program().to_string_lossy())?;
     let mut child = command.spawn()?;

@@ -2,8 +2,10 @@
 
 mod audio;
 mod camera;
+mod commands;
 mod effects;
 mod keys;
 mod machine;
 mod reference;
 mod sensors;
+mod soak;

@@ -1,0 +1,86 @@
+//! Cuts the power in the middle of a write. All that the guest's kernel has not sent to the disk is lost.
+
+use crate::system::PATIENCE;
+use anyhow::{bail, Result};
+use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
+use serde::{Deserialize, Serialize};
+use std::fs::File;
+use std::io::Write;
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
+use std::time::Duration;
+
+/// Whose write is cut.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub enum Victim {
+    Keys,
+    Calibration,
+}
+
+impl Victim {
+    pub fn folder(self) -> &'static str {
+        match self {
+            Self::Keys => "/mnt/vendor/persist/ferrohal-keys",
+            Self::Calibration => "/data/vendor/sensors",
+        }
+    }
+}
+
+/// How far the write has come.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub enum Moment {
+    Renamed,
+    Written,
+    /// Somewhere in the flush that follows the writing.
+    Flushing,
+    Opened,
+}
+
+impl Moment {
+    pub const ALL: [Self; 4] = [Self::Renamed, Self::Written, Self::Flushing, Self::Opened];
+
+    fn event_and_delay(self) -> (AddWatchFlags, Duration) {
+        match self {
+            Self::Renamed => (AddWatchFlags::IN_MOVED_TO, Duration::ZERO),
+            Self::Written => (AddWatchFlags::IN_MODIFY, Duration::ZERO),
+            Self::Flushing => (AddWatchFlags::IN_MODIFY, Duration::from_millis(3)),
+            Self::Opened => (AddWatchFlags::IN_CREATE, Duration::ZERO),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct Cut {
+    pub victim: Victim,
+    pub moment: Moment,
+}
+
+/// A thread that waits for the write. It answers only if it fails.
+pub struct Trap(Receiver<Result<()>>);
+
+impl Cut {
+    pub fn arm(self) -> Result<Trap> {
+        let (event, delay) = self.moment.event_and_delay();
+        let watcher = Inotify::init(InitFlags::IN_CLOEXEC)?;
+        watcher.add_watch(self.victim.folder(), event)?;
+        let mut sysrq = File::create("/proc/sysrq-trigger")?;
+        let mut spring = move || {
+            ferrohal_platform::scheduling::make_real_time(99)?;
+            // The sensors service also keeps a file that need not outlive the boot.
+            let counts = |name: &std::ffi::OsStr| !name.to_string_lossy().starts_with("boot.json");
+            while !watcher.read_events()?.iter().any(|it| it.name.as_deref().is_some_and(counts)) {}
+            thread::sleep(delay);
+            Ok(sysrq.write_all(b"b")?)
+        };
+        let (failed, failure) = mpsc::channel();
+        thread::spawn(move || failed.send(spring()));
+        Ok(Trap(failure))
+    }
+}
+
+impl Trap {
+    pub fn await_reset(self) -> Result<()> {
+        self.0.recv_timeout(PATIENCE).unwrap_or(Ok(()))?;
+        bail!("nothing was written, so the power was not cut")
+    }
+}
