@@ -1,10 +1,12 @@
 SHELL := bash
 .SHELLFLAGS := -euo pipefail -c
 .NOTPARALLEL:
-.PHONY: run test lint bench dist generated build install-packages
+.PHONY: run test lint bench soak fuzz dist generated build install-packages
 
 BIN := target/release
 BENCHMARKS ?= $(filter-out kit,$(notdir $(wildcard tools/bench/*)))
+MINUTES ?= 30
+SECONDS_EACH ?= 600
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 
 # Builds the reference board's image, boots it, tests it and reports. ARGS go to `ferrohal run`.
@@ -18,7 +20,7 @@ test: build
 lint: install-packages
 	scripts/install-packages lint
 	cargo fmt --all --check
-	cargo clippy --locked --workspace --all-targets -- -D warnings
+	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 	shellcheck .ci/run scripts/* tools/ferrohal/src/machine/first-stage.sh
 	scripts/check-android
 
@@ -27,6 +29,15 @@ bench: install-packages
 	scripts/install-packages bench
 	cargo build --locked --release --workspace
 	$(BIN)/ferrohal-bench $(BENCHMARKS)
+
+# Faults on the virtual board, with every service busy, for MINUTES.
+soak: build
+	$(BIN)/ferrohal-soak --minutes $(MINUTES)
+
+# Runs each fuzz target for SECONDS_EACH. TARGETS="queue iio" runs some of them.
+fuzz: install-packages
+	scripts/install-packages fuzz
+	scripts/fuzz $(SECONDS_EACH) $(TARGETS)
 
 dist: build
 	scripts/dist $(VERSION)

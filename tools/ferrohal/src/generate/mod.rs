@@ -20,6 +20,7 @@ pub use plan::*;
 
 use crate::profile::Profile;
 use anyhow::Result;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -51,6 +52,12 @@ pub fn run(arguments: Arguments) -> Result<ExitCode> {
         files.count()
     ))?;
     Ok(ExitCode::SUCCESS)
+}
+
+/// The files of a profile's text by their paths, for the fuzzer.
+pub fn vendor_files(text: &[u8]) -> Result<BTreeMap<String, String>> {
+    let profile = Profile::parse("board.toml", text)?;
+    Ok(VendorFiles::new(&profile.board, &plan(&profile)?)?.0)
 }
 
 pub fn plan(profile: &Profile) -> Result<Plan> {

@@ -1,0 +1,3 @@
+#![no_main]
+
+ferrohal_fuzz::entry_points!(iio);
