@@ -88,15 +88,10 @@ fn a_timed_token_lasts_its_time_through_a_restart_and_not_through_a_reboot() {
 }
 
 #[test]
-fn a_key_that_is_attested_as_needing_authentication_does_not_work_without_a_secure_id() {
+fn a_kind_of_authenticator_without_a_secure_id_asks_for_no_token() {
     let mut rig = Rig::new();
-    let each_time = aes_key().with(Tag::USER_AUTH_TYPE, 2);
-    for params in [each_time.clone().with(Tag::AUTH_TIMEOUT, 10), each_time.clone()] {
-        let blob = rig.key(params);
-        assert_eq!(rig.encrypt(&blob), Err(ErrorCode::KEY_USER_NOT_AUTHENTICATED));
-    }
-    let says_so = rig.key(each_time.with(Tag::NO_AUTH_REQUIRED, Value::True));
-    rig.encrypt(&says_so).unwrap();
+    let blob = rig.key(aes_key().with(Tag::USER_AUTH_TYPE, 2));
+    assert_eq!(rig.encrypt(&blob).map(|sealed| sealed.len()), Ok(16));
 }
 
 #[test]

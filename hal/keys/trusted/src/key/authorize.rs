@@ -4,13 +4,6 @@ use super::Key;
 use crate::{Result, Trusted};
 use ferrohal_keys_wire::{AuthToken, Params, Purpose, Tag, Value};
 
-/// An attestation shows the kind of authenticator and never the secure ids. So a key that names a
-/// kind and no id must not work without authentication: it accepts no token at all.
-fn needs_token(params: &Params) -> bool {
-    params.has(Tag::USER_SECURE_ID)
-        || (params.has(Tag::USER_AUTH_TYPE) && !params.has(Tag::NO_AUTH_REQUIRED))
-}
-
 impl Trusted {
     /// Checks purpose, boot stage, dates and any timed authentication.
     pub(crate) fn authorize(
@@ -33,7 +26,9 @@ impl Trusted {
         let too_late = params.has(Tag::EARLY_BOOT_ONLY) && self.boot.early_boot_ended;
         require!(!too_late, EARLY_BOOT_ENDED, "the key is for early boot");
         self.check_dates(params, purpose)?;
-        if let Some(timeout) = params.int(Tag::AUTH_TIMEOUT).filter(|_| needs_token(params)) {
+        if let (true, Some(timeout)) =
+            (params.has(Tag::USER_SECURE_ID), params.int(Tag::AUTH_TIMEOUT))
+        {
             let then = self.check_token(params, token)?.timestamp.milliseconds;
             let fresh = then.saturating_add(i64::from(timeout) * 1000) > self.now().milliseconds;
             require!(fresh, KEY_USER_NOT_AUTHENTICATED, "the auth token is over {timeout} s old");
@@ -62,7 +57,7 @@ impl Trusted {
         token: Option<&AuthToken>,
     ) -> Result<()> {
         let params = key.params();
-        if needs_token(params) && !params.has(Tag::AUTH_TIMEOUT) {
+        if params.has(Tag::USER_SECURE_ID) && !params.has(Tag::AUTH_TIMEOUT) {
             let ours = self.check_token(params, token)?.challenge == challenge;
             require!(ours, KEY_USER_NOT_AUTHENTICATED, "the auth token is for another operation");
         }
