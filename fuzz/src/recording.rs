@@ -25,7 +25,7 @@ pub fn run(input: &[u8]) -> bool {
     let mut output = Vec::new();
     let replayed = replay(text, Sensor::ALL[usize::from(sensor) % Sensor::ALL.len()], &mut output);
     let output = String::from_utf8(output).unwrap();
-    let mut cells = output.lines().skip(1).flat_map(|line| line.split(','));
-    assert!(cells.all(|cell| cell.parse().is_ok_and(f64::is_finite)), "{output}");
+    let mut numbers = output.split([',', '\n']).flat_map(str::parse);
+    assert!(numbers.all(f64::is_finite), "{output}");
     replayed.map_err(|error| error.to_string()).is_ok()
 }

@@ -146,6 +146,9 @@ fn passwords(device: &mut Recorder) {
 }
 
 fn remote_keys(device: &mut Recorder) {
+    let [brand, name, product, manufacturer, model] = ["a", "b", "c", "d", "e"].map(Bytes::from);
+    let ids = DeviceIds { brand, device: name, product, manufacturer, model, ..Default::default() };
+    device.call(SetAttestationIds { ids });
     let (maced, _) = device.call(GenerateRkpKey { test_mode: false });
     device.call(GenerateCsr { keys: vec![maced], challenge: "c".into() });
 }
