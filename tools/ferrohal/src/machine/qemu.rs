@@ -16,7 +16,8 @@ pub fn command(machine: &Machine, ramdisk: &Path, link: &Path) -> Command {
     qemu.args(["-accel", if machine.options.kvm { "kvm" } else { "tcg,thread=multi" }]);
     qemu.arg("-kernel").arg(&machine.kernel.image).arg("-initrd").arg(ramdisk);
     let security = if machine.policy.is_some() { " security=selinux log_buf_len=4M" } else { "" };
-    qemu.args(["-append", &format!("{KERNEL_OPTIONS}{security}"), "-serial", "stdio"]);
+    let clock = if machine.options.kvm { String::new() } else { clock_option() };
+    qemu.args(["-append", &format!("{KERNEL_OPTIONS}{security}{clock}"), "-serial", "stdio"]);
 
     // The guest numbers virtio devices in this order: ports are /dev/vport0p*, disks vda to vdc.
     qemu.args(["-device", "virtio-serial-pci,max_ports=8"]);
@@ -38,6 +39,32 @@ pub fn command(machine: &Machine, ramdisk: &Path, link: &Path) -> Command {
         add_share(&mut qemu, &format!("share{index}"), &share.path, share.writable);
     }
     qemu
+}
+
+/// An emulated guest reads the host's time stamp counter. If it measures that counter's rate itself,
+/// a busy host can make it err many times over, and then every time-out comes early.
+#[cfg(target_arch = "x86_64")]
+fn clock_option() -> String {
+    use std::time::{Duration, Instant};
+    let tightest_reading = || {
+        let read = |_| {
+            let before = Instant::now();
+            // SAFETY: every x86-64 processor has the instruction.
+            let ticks = unsafe { std::arch::x86_64::_rdtsc() };
+            (before.elapsed(), before, ticks)
+        };
+        (0..8).map(read).fold((Duration::MAX, Instant::now(), 0), Ord::min)
+    };
+    let (_, start, first) = tightest_reading();
+    std::thread::sleep(Duration::from_millis(50));
+    let (_, end, last) = tightest_reading();
+    let kilohertz = last.wrapping_sub(first) as f64 / (end - start).as_secs_f64() / 1e3;
+    format!(" tsc_early_khz={kilohertz:.0}")
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn clock_option() -> String {
+    String::new()
 }
 
 fn add_port(qemu: &mut Command, number: u8, socket: &Path, options: &str) {
