@@ -8,10 +8,13 @@ use ferrohal_harness::Area;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
-const FILES: [(Area, &str, &str); 5] = [
+const FILES: [(Area, &str, &str); 8] = [
     (Area::Sensors, "sensors.toml", include_str!("../rules/sensors.toml")),
+    (Area::Sensors, "sensors-motion.toml", include_str!("../rules/sensors-motion.toml")),
+    (Area::Sensors, "sensors-hifi.toml", include_str!("../rules/sensors-hifi.toml")),
     (Area::Keys, "keys.toml", include_str!("../rules/keys.toml")),
     (Area::Audio, "audio.toml", include_str!("../rules/audio.toml")),
+    (Area::Audio, "audio-latency.toml", include_str!("../rules/audio-latency.toml")),
     (Area::Audio, "effects.toml", include_str!("../rules/effects.toml")),
     (Area::Camera, "camera.toml", include_str!("../rules/camera.toml")),
 ];
@@ -20,6 +23,7 @@ const FILES: [(Area, &str, &str); 5] = [
 #[serde(deny_unknown_fields)]
 pub(crate) struct RuleFile {
     /// What each phrase of the table's `applies_if` column means.
+    #[serde(default)]
     pub conditions: BTreeMap<String, Vec<Check>>,
     #[serde(default, rename = "rule")]
     pub rules: Vec<Rule>,
