@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use ferrohal_harness::median;
+
 /// Blocks of this many seconds hold whole cycles of every test tone.
 const BLOCK_SECONDS: f64 = 0.02;
 /// Sixteen bits cannot tell levels below this.
@@ -15,11 +17,6 @@ pub fn tone(hertz: f64, amplitude: f64, seconds: f64, rate: u32) -> Vec<i16> {
 
 pub fn decibels(power_ratio: f64) -> f64 {
     10.0 * power_ratio.max(FLOOR).log10()
-}
-
-pub fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
 }
 
 /// The mean of `values`, and their mean distance from it.

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Context as _, Result};
 use ferrohal_camera_metadata::enums::{facing, flash_state};
 use ferrohal_camera_metadata::tags;
-use ferrohal_harness::{skip, Context};
+use ferrohal_harness::{median, skip, Context};
 
 use crate::client::aidl::RequestTemplate;
 use crate::client::{Camera, Session, Size};
@@ -106,10 +106,9 @@ fn latency(context: &Context, rig: &Rig) -> Result<()> {
             still[round] = pressing.elapsed().as_secs_f64() * 1e3;
             session.close()?;
         }
-        let median = |mut times: [f64; 3]| *times.select_nth_unstable_by(1, f64::total_cmp).1;
-        context.timed(format!("camera.{name}.start_up_latency"), median(start_up));
+        context.timed(format!("camera.{name}.start_up_latency"), median(start_up.into()));
         match camera.sizes(JPEG).contains(&FULL_HD) {
-            true => context.timed(format!("camera.{name}.jpeg_latency"), median(still)),
+            true => context.timed(format!("camera.{name}.jpeg_latency"), median(still.into())),
             false => {
                 context.unmeasured(format!("camera.{name}.jpeg_latency"), "it has no 1080p JPEG")
             }

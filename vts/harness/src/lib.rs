@@ -13,3 +13,9 @@ mod test;
 pub use facts::{Basis, Fact, Facts, Value};
 pub use results::{Area, Device, Evidence, Exhibit, Outcome, Plot, Results, TestResult};
 pub use test::{skip, Context, Test};
+
+/// The middle value, or NaN if there is none.
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
+}

@@ -7,11 +7,11 @@ use crate::aidl::SensorInfo::{self as info, SensorInfo};
 use crate::aidl::SensorStatus::SensorStatus;
 use crate::client::{samples, Client, Received, QUEUE_EVENTS};
 use crate::rig::wait_for;
-use crate::statistics::{differences, largest, median};
+use crate::statistics::{differences, largest};
 use crate::types::{default_sensor, Described, Mode};
 use anyhow::{bail, ensure, Context as _, Result};
 use binder::ExceptionCode;
-use ferrohal_harness::{skip, Context};
+use ferrohal_harness::{median, skip, Context};
 use ferrohal_platform::clock::boottime_ns;
 use std::thread;
 use std::time::Duration;
@@ -145,7 +145,7 @@ pub fn batching(_: &Context, client: &mut Client) -> Result<()> {
     ensure!(waited, "{} declares a FIFO, but held nothing back", sensor.name);
     // The first samples may come while the chip is still changing its rate.
     let gaps = differences(&all.skip(3).map(|r| r.event.time_ns as f64 / 1e6).collect::<Vec<_>>());
-    let (longest, usual) = (largest(gaps.iter().copied()), median(&gaps));
+    let (longest, usual) = (largest(gaps.iter().copied()), median(gaps.clone()));
     ensure!(
         longest < 5.0 * usual,
         "samples were lost: a gap of {longest:.0} ms among {usual:.0} ms"

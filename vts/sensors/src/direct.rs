@@ -8,13 +8,13 @@ use crate::aidl::SensorInfo::{self as info, SensorInfo};
 use crate::client::Client;
 use crate::contract::refused;
 use crate::rig::wait_for;
-use crate::statistics::{differences, median};
+use crate::statistics::differences;
 use crate::types::Described;
 use android_hardware_common::aidl::android::hardware::common::NativeHandle::NativeHandle;
 use anyhow::{ensure, Result};
 use binder::ParcelFileDescriptor;
 use ferrohal_fmq::{create_shared_memory, Mapping};
-use ferrohal_harness::{skip, Context};
+use ferrohal_harness::{median, skip, Context};
 use ferrohal_platform::clock::boottime_ns;
 use std::os::fd::AsFd;
 use zerocopy::{AsBytes, FromBytes, FromZeroes};
@@ -98,5 +98,5 @@ fn rate(client: &Client, sensor: &SensorInfo, level: RateLevel) -> Result<f64> {
             && (started_ns..=boottime_ns()).contains(&record.time_ns);
         ensure!(token > 0 && well_formed, "{} wrote {record:?}", sensor.name);
     }
-    Ok(1e9 / median(&differences(&ring.map(|record| record.time_ns as f64))))
+    Ok(1e9 / median(differences(&ring.map(|record| record.time_ns as f64))))
 }

@@ -10,12 +10,6 @@ pub fn deviation(values: &[f64]) -> f64 {
     (squares / values.len().saturating_sub(1) as f64).sqrt()
 }
 
-pub fn median(values: &[f64]) -> f64 {
-    let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    sorted.get(sorted.len() / 2).copied().unwrap_or(f64::NAN)
-}
-
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().fold(f64::NAN, f64::max)
 }
@@ -70,8 +64,6 @@ mod tests {
     #[test]
     fn too_few_samples_are_no_measurement() {
         assert_eq!(deviation(&[1.0, 3.0, 5.0]), 2.0);
-        assert!([mean(&[]), deviation(&[1.0]), median(&[]), largest([])]
-            .iter()
-            .all(|n| n.is_nan()));
+        assert!([mean(&[]), deviation(&[1.0]), largest([])].iter().all(|n| n.is_nan()));
     }
 }

@@ -6,7 +6,7 @@ use crate::rig::Rig;
 use crate::statistics::{self as stats, largest};
 use crate::types::{default_sensor, first_of, Described, Mode, ROLES};
 use anyhow::{ensure, Result};
-use ferrohal_harness::{skip, Context, Plot};
+use ferrohal_harness::{median, skip, Context, Plot};
 use ferrohal_platform::clock::boottime_ns;
 use std::time::Duration;
 
@@ -154,7 +154,7 @@ impl<'a> Recording<'a> {
             timed("latency_after_two_periods", largest(delays.clone().map(beyond)));
             if continuous {
                 let intervals = self.intervals_ms(sensor);
-                let usual = stats::median(&intervals);
+                let usual = median(intervals.clone());
                 let gaps = intervals.iter().filter(|interval| **interval > 1.8 * usual).count();
                 timed("latency", largest(delays.map(|ns| ns as f64 / 1e6)));
                 timed("top_rate", self.rate(sensor));
@@ -291,8 +291,7 @@ pub fn own_rates(_: &Context, client: &mut Client) -> Result<()> {
         client.until("samples", |r| [fast, slow].iter().all(|s| samples(r, s).count() > 12))?;
     for (sensor, period_ns) in [fast, slow].into_iter().zip(periods) {
         let times: Vec<f64> = samples(&received, sensor).map(|r| r.event.time_ns as f64).collect();
-        let (asked, got) =
-            (SECOND / period_ns as f64, SECOND / stats::median(&stats::differences(&times)));
+        let (asked, got) = (SECOND / period_ns as f64, SECOND / median(stats::differences(&times)));
         let name = &sensor.name;
         ensure!((0.9..2.2).contains(&(got / asked)), "{name} gave {got:.1} Hz for {asked:.1} Hz");
     }

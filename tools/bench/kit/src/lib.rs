@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+pub use ferrohal_harness::median;
+
 use anyhow::{ensure, Context, Result};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
@@ -51,12 +53,6 @@ pub fn microseconds(repeats: u32, mut work: impl FnMut() -> Result<()>) -> Resul
     let start = Instant::now();
     (0..repeats).try_for_each(|_| work())?;
     Ok(start.elapsed().as_secs_f64() * 1e6 / f64::from(repeats))
-}
-
-/// The middle value, or NaN if there is none.
-pub fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values.get(values.len() / 2).copied().unwrap_or(f64::NAN)
 }
 
 /// Whether this runs on the virtual board.

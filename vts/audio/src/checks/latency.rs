@@ -1,13 +1,13 @@
 //! CDD 5.6, as far as it lies below the framework.
 
 use anyhow::{ensure, Context as _, Result};
-use ferrohal_harness::{skip, Context};
+use ferrohal_harness::{median, skip, Context};
 use ferrohal_platform::clock::monotonic_ns;
 
 use super::default_device;
 use crate::client::{Command, Direction, Format, Position, Usage};
 use crate::duplex::{format_near, Burst, Ends, Path, Take};
-use crate::signal::{self, mean_and_deviation, median};
+use crate::signal::{self, mean_and_deviation};
 
 /// The CDD's number of runs.
 const RUNS: usize = 5;
