@@ -9,7 +9,7 @@ use ferrohal_vts_sensors::types::default_sensor;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
@@ -29,6 +29,8 @@ pub fn measure() -> Result<()> {
     let latencies =
         compare(ROUNDS, || through_the_hal(&mut client, &device), || bare_read(&device))?;
     report("sensors.latency", latencies, "µs", 2.0)?;
+    let latencies = compare(ROUNDS, || through_the_hal(&mut client, &device), || relayed(&device))?;
+    report("sensors.latency_over_relay", latencies, "µs", 1.1)?;
 
     // The most that it can hold: every sensor at its top rate, until the first batches are full.
     let list = client.sensors.clone();
@@ -67,15 +69,28 @@ fn through_the_hal(client: &mut Client, device: &Path) -> Result<f64> {
     Ok(median(delays.map(|ns| ns as f64 / 1e3).collect()))
 }
 
-/// The service has left the channels, the rate and the clock as it uses them.
 fn bare_read(device: &Path) -> Result<f64> {
-    let mut node = File::open(node(device)?)?;
+    delay_of_scans(device, File::open(node(device)?)?)
+}
+
+/// The least that any HAL costs: a second process, which only passes each scan on.
+fn relayed(device: &Path) -> Result<f64> {
+    let mut relay = Command::new("/busybox/dd");
+    relay.arg("bs=24").stdin(File::open(node(device)?)?).stdout(Stdio::piped());
+    let mut relay = relay.spawn()?;
+    let delay = delay_of_scans(device, relay.stdout.as_mut().context("no pipe")?);
+    relay.kill().and_then(|()| relay.wait())?;
+    delay
+}
+
+/// The service has left the channels, the rate and the clock as it uses them.
+fn delay_of_scans(device: &Path, mut scans: impl Read) -> Result<f64> {
     fs::write(device.join("buffer/enable"), "1")?;
     let mut delays = Vec::with_capacity(SAMPLES);
     for _ in 0..SAMPLES {
         // Three 32-bit axes, padding, and the timestamp.
         let mut scan = [0; 24];
-        node.read_exact(&mut scan)?;
+        scans.read_exact(&mut scan)?;
         delays.push((boottime_ns() - i64::from_ne_bytes(scan[16..].try_into()?)) as f64 / 1e3);
     }
     fs::write(device.join("buffer/enable"), "0")?;
