@@ -102,6 +102,10 @@ impl Driver for Input {
         (done, lost)
     }
 
+    fn wait_ahead(&mut self) {
+        self.linked.path().into_iter().for_each(Recorder::wait_ahead);
+    }
+
     fn is_drained(&mut self, _wait: bool) -> bool {
         self.left_to_drain == 0
     }

@@ -44,6 +44,10 @@ impl<T> Linked<T> {
         self.link.as_ref().filter(|_| !self.controls.is_closing())
     }
 
+    pub fn path(&mut self) -> Option<&mut T> {
+        Some(&mut self.link.as_mut()?.path)
+    }
+
     /// `None` if there is no link to act on.
     pub fn act<R>(
         &mut self,

@@ -97,6 +97,8 @@ pub trait Driver: Send {
     fn tend(&mut self, state: State) -> bool;
     /// Transfers whole frames, and returns the bytes moved and the frames lost.
     fn transfer(&mut self, state: State, data: &mut [u8]) -> (usize, u64);
+    /// Waits until a transfer like the last one would not have to.
+    fn wait_ahead(&mut self) {}
     /// Returns whether a draining buffer is empty. With `wait`, an output first lets it empty.
     fn is_drained(&mut self, wait: bool) -> bool;
     /// Reads the positions.
@@ -110,6 +112,8 @@ pub struct Machine {
     state: State,
     entered: Duration,
     least_transient_time: Duration,
+    /// Whether the last command moved audio, so that the next one is likely to.
+    is_flowing: bool,
 }
 
 impl Machine {
@@ -120,7 +124,8 @@ impl Machine {
         clock: Arc<dyn Clock>,
         least_transient_time: Duration,
     ) -> Self {
-        Self { driver, clock, state: State::Standby, entered: Duration::ZERO, least_transient_time }
+        let (state, entered) = (State::Standby, Duration::ZERO);
+        Self { driver, clock, state, entered, least_transient_time, is_flowing: false }
     }
 
     /// The present state.
@@ -161,7 +166,17 @@ impl Machine {
             }
             0
         });
+        self.is_flowing = self.state == State::Active && outcome.is_ok_and(|bytes| bytes > 0);
         Reply { outcome, state: self.state, lost_frames, report: self.driver.report(self.state) }
+    }
+
+    /// After a burst, waits for the card before the next burst comes rather than inside it. The
+    /// client sends that one meanwhile, so the thread wakes once a burst and not twice. Any other
+    /// command waits as long as it would behind a burst.
+    pub fn wait_ahead(&mut self) {
+        if std::mem::take(&mut self.is_flowing) && self.state == State::Active {
+            self.driver.wait_ahead();
+        }
     }
 
     /// Answers a command that could not be understood.

@@ -113,6 +113,10 @@ impl Driver for Output {
         (done, lost)
     }
 
+    fn wait_ahead(&mut self) {
+        self.linked.path().into_iter().for_each(|players| players.leader.wait_ahead());
+    }
+
     fn is_drained(&mut self, wait: bool) -> bool {
         self.with_players(State::Draining, |players, controls| {
             players.leader.is_drained(wait, controls)

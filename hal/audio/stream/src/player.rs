@@ -80,6 +80,10 @@ impl Player {
         self.queue.start_unless_held()
     }
 
+    pub(crate) fn wait_ahead(&mut self) {
+        self.queue.wait_ahead();
+    }
+
     /// Stops the card and keeps what it has not played. Few cards can pause, so the rest is
     /// queued again from our copy.
     pub(crate) fn hold(&mut self, controls: &Controls) -> Result<(), Lost> {

@@ -32,6 +32,8 @@ pub(crate) struct Queue {
     pub phase: Phase,
     /// At least as many frames as the buffer holds.
     pub queued: usize,
+    /// The frames that the last write was given.
+    last_block: usize,
     /// A ring of the last bufferful that was written.
     history: Vec<u8>,
     history_end: usize,
@@ -49,6 +51,7 @@ impl Queue {
             frame_bytes,
             phase: Phase::Empty,
             queued: 0,
+            last_block: 0,
             history: vec![0; geometry.buffer.max(1) * frame_bytes],
             history_end: 0,
             dry_at: Duration::ZERO,
@@ -63,7 +66,8 @@ impl Queue {
         controls: &Controls,
     ) -> Result<(), Lost> {
         let mut waiting_since = None;
-        let mut missing = self.missing_room(data.len() / self.frame_bytes);
+        self.last_block = data.len() / self.frame_bytes;
+        let mut missing = self.missing_room(self.last_block);
         while data.len() >= self.frame_bytes && !controls.is_closing() {
             if missing > 0 && full == WhenFull::Wait {
                 self.start_unless_held()?;
@@ -86,6 +90,13 @@ impl Queue {
             }
         }
         Ok(())
+    }
+
+    /// Waits for room for a block like the last.
+    pub fn wait_ahead(&mut self) {
+        if let missing @ 1.. = self.missing_room(self.last_block) {
+            self.guarded.wait_ahead(missing);
+        }
     }
 
     /// At least as many frames as must play before `frames` more fit.

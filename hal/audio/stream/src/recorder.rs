@@ -21,6 +21,8 @@ pub struct Recorder {
     unread: Range<usize>,
     /// At most as many frames as the card has ready.
     ready: usize,
+    /// The card's frames that the last read asked for.
+    last_block: usize,
     /// When the next frame to be read was captured, or `None` while the card is stopped.
     captured_at: Option<Duration>,
     gap: Duration,
@@ -38,6 +40,7 @@ impl Recorder {
             converter,
             unread: 0..0,
             ready: 0,
+            last_block: 0,
             captured_at: None,
             gap: Duration::ZERO,
         }
@@ -71,6 +74,7 @@ impl Recorder {
         let wanted = (data.len() / client.frame_bytes()) as u64 * u64::from(self.geometry.rate);
         let wanted =
             wanted.div_ceil(client.rate.into()).min(self.converter.block_frames() as u64) as usize;
+        self.last_block = wanted;
         while self.unread.is_empty() && !controls.is_closing() {
             if self.ready < wanted {
                 self.guarded.wait(wanted - self.ready, &mut waiting_since)?;
@@ -97,6 +101,13 @@ impl Recorder {
         data[..bytes].copy_from_slice(&self.staged[self.unread.start..][..bytes]);
         self.unread.start += bytes;
         Ok(bytes)
+    }
+
+    /// Waits for a block like the last.
+    pub(crate) fn wait_ahead(&mut self) {
+        if self.ready < self.last_block {
+            self.guarded.wait_ahead(self.last_block - self.ready);
+        }
     }
 
     /// Client frames captured but not yet read, and when that was so.

@@ -37,11 +37,12 @@ pub(crate) struct Guarded {
     pub clock: Arc<dyn Clock>,
     strikes: u32,
     last_fault: Duration,
+    waited_ahead: bool,
 }
 
 impl Guarded {
     pub fn new(card: Box<dyn Card>, clock: Arc<dyn Clock>) -> Self {
-        Self { card, clock, strikes: 0, last_fault: Duration::ZERO }
+        Self { card, clock, strikes: 0, last_fault: Duration::ZERO, waited_ahead: false }
     }
 
     pub fn recover(&mut self, fault: Fault) -> Result<Recovered, Lost> {
@@ -64,14 +65,25 @@ impl Guarded {
     }
 
     /// Waits for `missing` more frames of room or data, unless the card has hung.
-    ///
+    pub fn wait(&mut self, missing: usize, since: &mut Option<Duration>) -> Result<(), Lost> {
+        if !std::mem::take(&mut self.waited_ahead) {
+            self.check_progress(since)?;
+            self.sleep(missing);
+        }
+        Ok(())
+    }
+
+    /// Does the next [`Guarded::wait`] now.
+    pub fn wait_ahead(&mut self, missing: usize) {
+        self.sleep(missing);
+        self.waited_ahead = true;
+    }
+
     /// ALSA wakes a waiter only at an interrupt that finds a whole period. One that finds a frame
     /// less would cost a second period, so the wait ends half a period after the frames are due.
-    pub fn wait(&mut self, missing: usize, since: &mut Option<Duration>) -> Result<(), Lost> {
-        self.check_progress(since)?;
+    fn sleep(&mut self, missing: usize) {
         let geometry = self.card.geometry();
         self.card.wait(geometry.time_of(missing + geometry.period / 2).min(WAIT_SLICE));
-        Ok(())
     }
 
     /// `since` is when the card last made progress, or `None` if that was just now.

@@ -180,6 +180,7 @@ impl Thread {
     }
 
     fn take_command(&mut self) -> Result<WireReply, Error> {
+        self.machine.wait_ahead();
         let mut command = [WireCommand::new_zeroed()];
         self.queues.commands.read_blocking(
             &mut command,

@@ -64,6 +64,9 @@ fn follow(direction: Direction, rate: u32, transient_ms: u64, steps: &[(&str, us
     let allocations = allocation_counter::measure(|| {
         for &(name, bytes, disturbance) in steps {
             disturb(&rig, disturbance, bytes);
+            if bytes % 3 > 0 {
+                stream.wait_ahead();
+            }
             stream.tend();
             let from = stream.state();
             let reply = stream.handle(match name {
