@@ -18,7 +18,7 @@ const TOLERANCE: f32 = STEP / 3.0;
 const BIASES: [f32; 2] = [2.0 * STEP, 3.0 * STEP];
 
 /// The stored bias of the gyroscope's x axis.
-pub fn stored() -> Result<Option<f32>> {
+fn stored() -> Result<Option<f32>> {
     let bytes = match fs::read(Path::new(Victim::Calibration.folder()).join("calibration-0")) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(None),
         read => read?,
@@ -49,12 +49,17 @@ fn held() -> Result<f32> {
     allowed()?.pop().context("no bias is held")
 }
 
-/// At a boot: the stored calibration is whole, and is the old one or the new.
-pub fn check_and_hold() -> Result<()> {
+/// Fails unless the stored calibration is whole, and is the old one or the new.
+pub fn old_or_new() -> Result<Option<f32>> {
     let (allowed, stored) = (allowed()?, stored().context("the stored calibration")?);
-    let kept = allowed.iter().find(|&&bias| near(stored, bias));
+    let kept = allowed.iter().copied().find(|&bias| near(stored, bias));
     ensure!(kept.is_some() || allowed.is_empty(), "{stored:?} is stored, not one of {allowed:?}");
-    let bias = *kept.unwrap_or(&BIASES[0]);
+    Ok(kept)
+}
+
+/// At a boot: gives the gyroscope the bias that is stored.
+pub fn check_and_hold() -> Result<()> {
+    let bias = old_or_new()?.unwrap_or(BIASES[0]);
     note(&[bias])?;
     hold(bias)
 }

@@ -114,12 +114,12 @@ impl Fault {
                 disk.mend()?;
             }
             Self::RestartOn(disk) => {
-                let kept = calibration::stored()?;
                 disk.spoil()?;
                 crew.kill_service(Service::Keys)?;
                 calibration::relearn(crew)?;
                 crew.await_work(&all_but(Service::Keys))?;
-                ensure!(calibration::stored()? == kept, "the stored calibration has changed");
+                // A write may still find a block that another has just freed.
+                calibration::old_or_new()?;
                 disk.mend()?;
                 calibration::await_saved(crew)?;
             }
@@ -174,6 +174,8 @@ fn remount(partition: &str, access: &str) -> Result<()> {
 }
 
 fn fill(path: &Path) -> Result<()> {
+    // Blocks that were freed come back only when the journal is written.
+    nix::unistd::sync();
     let mut file = File::options().create(true).append(true).open(path)?;
     // Reserving blocks is much faster than writing them. It stops near the end, with an error.
     let _ = fallocate(file.as_raw_fd(), FallocateFlags::empty(), 0, 1 << 30);
