@@ -63,7 +63,8 @@ ferrohal-vts --disruptive --results results.json audio::hdmi | grep "2 passed"
 
 : A microphone of one channel and one rate gets that profile, and records
 for rate in 16000 44100; do
-    tr '\0' U </dev/zero | aplay -q -D hw:Loopback,1,0 -t raw -f S16_LE -c 1 -r "$rate" &
+    # A blocking write gives up if a busy host holds the card back.
+    tr '\0' U </dev/zero | aplay -q -N -D hw:Loopback,1,0 -t raw -f S16_LE -c 1 -r "$rate" &
     source=$!
     eventually grep -q RUNNING /proc/asound/Loopback/pcm1p/sub0/status
     refused "up to $rate Hz" ferrohalctl record --usb 0 --rate 48000 usb.wav

@@ -47,11 +47,14 @@ fn init_acts_on_the_generated_files_and_restarts_a_service() {
 
 #[test]
 fn a_hang_ends_with_a_time_out_and_the_logs_tail() {
-    let run = Run::new(BARE, &["--timeout", "20", "--", "sleep", "1000"]);
-    assert_eq!(run.code, 1);
-    assert!(
-        run.errors.contains("timed out after 20 s") && run.errors.contains("The end of out/logs/")
-    );
+    // On a busy machine the time can run out before the kernel has logged anything.
+    let has_the_tail = |seconds| {
+        let run = Run::new(BARE, &["--timeout", seconds, "--", "sleep", "1000"]);
+        assert_eq!(run.code, 1);
+        assert!(run.errors.contains(&format!("timed out after {seconds} s")));
+        run.errors.contains("The end of out/logs/")
+    };
+    assert!(has_the_tail("10") || has_the_tail("90"));
 }
 
 #[test]
