@@ -2,7 +2,7 @@
 
 use crate::system::PATIENCE;
 use anyhow::{bail, Result};
-use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
+use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, InotifyEvent};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::Write;
@@ -41,10 +41,11 @@ impl Moment {
 
     fn event_and_delay(self) -> (AddWatchFlags, Duration) {
         match self {
-            Self::Renamed => (AddWatchFlags::IN_MOVED_TO, Duration::ZERO),
+            Self::Renamed => (AddWatchFlags::IN_MOVED_FROM, Duration::ZERO),
             Self::Written => (AddWatchFlags::IN_MODIFY, Duration::ZERO),
             Self::Flushing => (AddWatchFlags::IN_MODIFY, Duration::from_millis(3)),
-            Self::Opened => (AddWatchFlags::IN_CREATE, Duration::ZERO),
+            // An earlier cut may have left the draft, so it need not be created.
+            Self::Opened => (AddWatchFlags::IN_OPEN, Duration::ZERO),
         }
     }
 }
@@ -66,9 +67,7 @@ impl Cut {
         let mut sysrq = File::create("/proc/sysrq-trigger")?;
         let mut spring = move || {
             ferrohal_platform::scheduling::make_real_time(99)?;
-            // The sensors service also keeps a file that need not outlive the boot.
-            let counts = |name: &std::ffi::OsStr| !name.to_string_lossy().starts_with("boot.json");
-            while !watcher.read_events()?.iter().any(|it| it.name.as_deref().is_some_and(counts)) {}
+            while !watcher.read_events()?.iter().any(is_a_lasting_write) {}
             thread::sleep(delay);
             Ok(sysrq.write_all(b"b")?)
         };
@@ -76,6 +75,12 @@ impl Cut {
         thread::spawn(move || failed.send(spring()));
         Ok(Trap(failure))
     }
+}
+
+/// Each write goes through a draft. The sensors' `boot.json` need not outlive the boot.
+fn is_a_lasting_write(event: &InotifyEvent) -> bool {
+    let name = event.name.as_deref().unwrap_or_default().to_string_lossy();
+    name.ends_with(".new") && !name.starts_with("boot.json")
 }
 
 impl Trap {
