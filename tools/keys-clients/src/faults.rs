@@ -1,13 +1,10 @@
 //! Clients for tests that kill things.
 
-use anyhow::{bail, ensure, Context, Result};
+use anyhow::{bail, ensure, Result};
 use ferrohal_platform::storage::write_atomically;
-use ferrohal_vts_keys::client::{
-    connect, error_code, ErrorCode, KeyMint, KeyPurpose, Params, Tag, GATEKEEPER,
-};
+use ferrohal_vts_keys::client::{error_code, ErrorCode, KeyMint, KeyPurpose, Params, Tag};
 use ferrohal_vts_keys::fill_operations;
 use ferrohal_vts_keys::user::User;
-use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
@@ -76,15 +73,12 @@ pub fn churn(stop: &Path) -> Result<()> {
 
 pub fn lockout(file: &Path) -> Result<()> {
     let Ok(kept) = fs::read(file) else {
-        let user = ManuallyDrop::new(User::enrol()?);
+        let user = User::enrol()?;
         for _ in 0..FREE_FAILURES {
             ensure!(user.fail()?.is_zero(), "a wait came too early");
         }
-        return Ok(write_atomically(file, &[&user.uid.to_le_bytes(), &user.handle[..]].concat())?);
+        return Ok(write_atomically(file, &user.keep())?);
     };
-    let (uid, handle) = kept.split_first_chunk().context("the file is too short")?;
-    let (gatekeeper, uid) = (connect(GATEKEEPER)?, i32::from_le_bytes(*uid));
-    let user = User { gatekeeper, uid, secure_id: 0, handle: handle.into() };
-    ensure!(!user.fail()?.is_zero(), "the earlier failures were forgotten");
+    ensure!(!User::from_kept(&kept)?.fail()?.is_zero(), "the earlier failures were forgotten");
     Ok(())
 }

@@ -1,15 +1,15 @@
 //! The role on the board: one boot's faults. Its current folder is one that the host shares.
 
 use crate::calibration;
-use crate::crew::{Crew, Service};
+use crate::crew::Crew;
 use crate::faults::Fault;
-use crate::growth::History;
+use crate::growth::{History, Usage};
 use crate::power::{Cut, Victim};
 use crate::system::command;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 /// The host kills the trusted side when it sees the first of these files, and then makes the second.
@@ -52,7 +52,7 @@ pub fn run(plan: &Plan) -> Result<()> {
     lockout.check()?;
     let mut crew = Crew::start(&plan.ledger)?;
     calibration::await_saved(&mut crew)?;
-    lockout.prepare()?;
+    lockout.run()?;
 
     if let Work::Rounds(time) = plan.work {
         rounds(&mut crew, time)?;
@@ -60,7 +60,7 @@ pub fn run(plan: &Plan) -> Result<()> {
     if let Work::Rounds(_) | Work::Restarts = plan.work {
         Fault::restarts().iter().try_for_each(|fault| fault.survive(&mut crew))?;
         lockout.check()?;
-        lockout.prepare()?;
+        lockout.run()?;
     }
 
     let Some(cut) = plan.cut else { return Ok(()) };
@@ -74,11 +74,11 @@ pub fn run(plan: &Plan) -> Result<()> {
 
 fn rounds(crew: &mut Crew, time: Duration) -> Result<()> {
     let (start, mut history) = (Instant::now(), History::default());
-    history.add(crew.at_rest(Service::usage_of_all)?);
+    history.add(crew.at_rest(Usage::of_all)?);
     while history.rounds() == 0 || start.elapsed() < time {
         println!("Round {}", history.rounds() + 1);
         Fault::round().iter().try_for_each(|fault| fault.survive(crew))?;
-        history.add(crew.at_rest(Service::usage_of_all)?);
+        history.add(crew.at_rest(Usage::of_all)?);
         fs::write(GROWTH, history.csv())?;
     }
     print!("{}", history.summary());
@@ -89,19 +89,16 @@ fn rounds(crew: &mut Crew, time: Duration) -> Result<()> {
 struct Lockout(PathBuf);
 
 impl Lockout {
-    fn prepare(&self) -> Result<()> {
-        run_lockout(&self.0)
+    /// Makes the user if the file is absent, and tries the last password if it is there.
+    fn run(&self) -> Result<()> {
+        command(&["ferrohal-keys-clients", "lockout", &self.0.to_string_lossy()])
     }
 
     fn check(&self) -> Result<()> {
         if self.0.exists() {
-            run_lockout(&self.0)?;
+            self.run()?;
             fs::remove_file(&self.0)?;
         }
         Ok(())
     }
-}
-
-fn run_lockout(file: &Path) -> Result<()> {
-    command(&["ferrohal-keys-clients", "lockout", &file.to_string_lossy()]).context("lockout")
 }

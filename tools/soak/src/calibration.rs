@@ -1,11 +1,12 @@
 //! Gives the gyroscope known biases, and checks what the sensors service stores of them.
 
 use crate::clients::Job;
-use crate::crew::{Crew, Service};
+use crate::crew::Crew;
 use crate::power::Victim;
 use crate::system::command;
 use anyhow::{ensure, Context, Result};
 use ferrohal_motion::Calibration;
+use ferrohal_vts_services::Service;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;

@@ -1,10 +1,11 @@
 //! The services and their busy clients. None may end unless a fault gives it cause.
 
 use crate::clients::Job;
-use crate::growth::Usage;
-use crate::system::{kill, wait_for};
+use crate::system::PATIENCE;
 use anyhow::{bail, ensure, Context, Result};
-use ferrohal_platform::{lock, property};
+use ferrohal_platform::lock;
+use ferrohal_vts_services::Service;
+use nix::unistd::Pid;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -16,39 +17,6 @@ use std::{env, fs, thread};
 const STEPS_THAT_SHOW_RECOVERY: u64 = 2;
 /// A copy in memory starts faster than one on the host's share.
 const PROGRAM: &str = "/tmp/ferrohal-soak";
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Service {
-    Sensors,
-    Keys,
-    Audio,
-    Effects,
-    Camera,
-}
-
-impl Service {
-    pub const ALL: [Self; 5] =
-        [Self::Sensors, Self::Keys, Self::Audio, Self::Effects, Self::Camera];
-
-    fn pid(self) -> Option<i32> {
-        let name = match self {
-            Self::Sensors => "sensors-hal",
-            Self::Keys => "keys-hal",
-            Self::Audio => "audio-hal-aidl",
-            Self::Effects => "audio-effect-hal-aidl",
-            Self::Camera => "camera-provider",
-        };
-        property::get(&format!("init.svc_debug_pid.vendor.{name}"))?.parse().ok()
-    }
-
-    fn running_pid(self) -> Result<i32> {
-        self.pid().with_context(|| format!("the {self:?} service is not running"))
-    }
-
-    pub fn usage_of_all() -> Result<BTreeMap<Self, Usage>> {
-        Self::ALL.into_iter().map(|it| Ok((it, Usage::of(it.running_pid()?)?))).collect()
-    }
-}
 
 /// A client's process, which prints a line for each step of work that it has checked.
 struct Client {
@@ -96,7 +64,7 @@ impl Drop for Client {
 
 pub struct Crew {
     ledger: PathBuf,
-    services: BTreeMap<Service, i32>,
+    services: BTreeMap<Service, Pid>,
     clients: BTreeMap<Job, Client>,
     /// The services whose clients may fail, and are then started again.
     pub disturbed: Vec<Service>,
@@ -107,7 +75,7 @@ impl Crew {
     /// Starts every client, and waits until all are at work.
     pub fn start(ledger: &Path) -> Result<Self> {
         fs::copy(env::current_exe()?, PROGRAM)?;
-        let services = Service::ALL.into_iter().map(|it| Ok((it, it.running_pid()?)));
+        let services = Service::ALL.into_iter().map(|it| Ok((it, it.pid()?)));
         let mut crew = Self {
             ledger: ledger.into(),
             services: services.collect::<Result<_>>()?,
@@ -122,7 +90,7 @@ impl Crew {
     /// Fails if anything has ended without cause, and starts the clients that are missing.
     fn tend(&mut self) -> Result<()> {
         for (service, &pid) in &self.services {
-            ensure!(service.pid() == Some(pid), "the {service:?} service has died");
+            ensure!(service.pid().ok() == Some(pid), "the {service:?} service has died");
         }
         for job in Job::ALL {
             let words = self.clients.get_mut(&job).map(Client::last_words).transpose()?.flatten();
@@ -147,7 +115,7 @@ impl Crew {
         mut happened: impl FnMut(&Self) -> Result<bool>,
     ) -> Result<()> {
         self.last_failure.clear();
-        let waited = wait_for(what, || self.tend().and_then(|()| happened(self)));
+        let waited = PATIENCE.wait_for(what, || self.tend().and_then(|()| happened(self)));
         match &self.last_failure[..] {
             "" => waited,
             failure => waited.with_context(|| format!("last, {failure}")),
@@ -176,10 +144,8 @@ impl Crew {
 
     /// Kills a service, and waits for init to start it again. As on Android, its clients follow.
     pub fn kill_service(&mut self, service: Service) -> Result<()> {
-        let old = service.running_pid()?;
-        kill(old)?;
-        wait_for("the service to start again", || Ok(service.pid().is_some_and(|new| new != old)))?;
-        self.services.insert(service, service.running_pid()?);
+        service.restart(PATIENCE)?;
+        self.services.insert(service, service.pid()?);
         self.kill_clients(service);
         Ok(())
     }
@@ -189,7 +155,7 @@ impl Crew {
         const ALIKE: u32 = 10;
         self.clients.clear();
         let (mut last, mut alike) = (measure()?, 0);
-        wait_for("the services to come to rest", || {
+        PATIENCE.wait_for("the services to come to rest", || {
             let now = measure()?;
             (alike, last) = (if now == last { alike + 1 } else { 0 }, now);
             Ok(alike >= ALIKE)

@@ -3,10 +3,11 @@
 use crate::board::{KILL_ANSWER, KILL_REQUEST};
 use crate::calibration;
 use crate::clients::Job;
-use crate::crew::{Crew, Service};
-use crate::system::{command, wait_for};
+use crate::crew::Crew;
+use crate::system::{command, PATIENCE};
 use anyhow::{ensure, Context, Result};
 use ferrohal_v4l2::{video_nodes, ControlId, Device, Node};
+use ferrohal_vts_services::Service;
 use nix::fcntl::{fallocate, FallocateFlags};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
@@ -87,7 +88,7 @@ impl Fault {
             Self::KillService(service) => crew.kill_service(service)?,
             Self::KillTrustedSide => {
                 fs::write(KILL_REQUEST, "")?;
-                wait_for("the host to kill it", || Ok(Path::new(KILL_ANSWER).exists()))?;
+                PATIENCE.wait_for("the host to kill it", || Ok(Path::new(KILL_ANSWER).exists()))?;
                 [KILL_REQUEST, KILL_ANSWER].iter().try_for_each(fs::remove_file)?;
             }
             Self::UnplugChips => {
@@ -170,7 +171,8 @@ impl BadDisk {
 /// This is refused for the moment that a service has a file open for writing.
 fn remount(partition: &str, access: &str) -> Result<()> {
     let options = format!("remount,{access}");
-    wait_for(&options, || Ok(command(&["/busybox/mount", "-o", &options, partition]).is_ok()))
+    PATIENCE
+        .wait_for(&options, || Ok(command(&["/busybox/mount", "-o", &options, partition]).is_ok()))
 }
 
 fn fill(path: &Path) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Whether a service holds more after each round of faults.
 
-use crate::crew::Service;
 use anyhow::{ensure, Result};
+use ferrohal_vts_services::Service;
 use std::collections::BTreeMap;
 use std::fs;
 
@@ -16,9 +16,14 @@ const ROUNDS_TO_JUDGE_MEMORY: usize = 8;
 pub struct Usage([u64; 4]);
 
 impl Usage {
-    pub fn of(pid: i32) -> Result<Self> {
-        let read = |name| fs::read_to_string(format!("/proc/{pid}/{name}"));
-        let entries = |name| fs::read_dir(format!("/proc/{pid}/{name}"));
+    pub fn of_all() -> Result<BTreeMap<Service, Self>> {
+        Service::ALL.into_iter().map(|service| Ok((service, Self::of(service)?))).collect()
+    }
+
+    fn of(service: Service) -> Result<Self> {
+        let folder = service.folder()?;
+        let read = |name| fs::read_to_string(folder.join(name));
+        let entries = |name| fs::read_dir(folder.join(name));
         // The program's own pages come and go with the kernel's cache.
         let is_private = |line: &&str| line.starts_with("RssAnon") || line.starts_with("RssShmem");
         let status = read("status")?;

@@ -2,8 +2,10 @@
 
 use crate::board::{Plan, Work, GROWTH, KILL_ANSWER, KILL_REQUEST};
 use crate::power::{Cut, Moment, Victim};
-use crate::system::{kill, PAUSE};
+use crate::system::PATIENCE;
 use anyhow::{ensure, Context, Result};
+use nix::sys::signal::{kill, Signal};
+use nix::unistd::Pid;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -95,7 +97,7 @@ impl Rig {
                 Some(status) => break status,
                 None => self.kill_trusted_side_if_asked()?,
             }
-            thread::sleep(PAUSE);
+            thread::sleep(PATIENCE.pause);
         };
 
         let growth = self.share.path().join(GROWTH);
@@ -113,7 +115,8 @@ impl Rig {
     fn kill_trusted_side_if_asked(&self) -> Result<()> {
         let [answer, request] = [KILL_ANSWER, KILL_REQUEST].map(|it| self.share.path().join(it));
         if !answer.exists() && request.exists() {
-            kill(fs::read_to_string(self.state.path().join("keys/host.pid"))?.parse()?)?;
+            let pid = fs::read_to_string(self.state.path().join("keys/host.pid"))?.parse()?;
+            kill(Pid::from_raw(pid), Signal::SIGKILL).context("cannot kill the trusted side")?;
             fs::write(answer, "")?;
         }
         Ok(())

@@ -85,7 +85,7 @@ fn is_a_lasting_write(event: &InotifyEvent) -> bool {
 
 impl Trap {
     pub fn await_reset(self) -> Result<()> {
-        self.0.recv_timeout(PATIENCE).unwrap_or(Ok(()))?;
+        self.0.recv_timeout(PATIENCE.limit).unwrap_or(Ok(()))?;
         bail!("nothing was written, so the power was not cut")
     }
 }

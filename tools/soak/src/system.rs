@@ -1,28 +1,12 @@
 //! Waiting, and other processes.
 
 use anyhow::{ensure, Context, Result};
-use nix::sys::signal::{self, Signal};
-use nix::unistd::Pid;
+use ferrohal_harness::Patience;
 use std::process::Command;
-use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-/// Only a failure takes this long.
-pub const PATIENCE: Duration = Duration::from_secs(90);
-pub const PAUSE: Duration = Duration::from_millis(50);
-
-pub fn wait_for(what: &str, mut happened: impl FnMut() -> Result<bool>) -> Result<()> {
-    let start = Instant::now();
-    while !happened()? {
-        ensure!(start.elapsed() < PATIENCE, "waited {PATIENCE:?} in vain for {what}");
-        thread::sleep(PAUSE);
-    }
-    Ok(())
-}
-
-pub fn kill(pid: i32) -> Result<()> {
-    signal::kill(Pid::from_raw(pid), Signal::SIGKILL).with_context(|| format!("cannot kill {pid}"))
-}
+pub const PATIENCE: Patience =
+    Patience { limit: Duration::from_secs(90), pause: Duration::from_millis(50) };
 
 /// Runs a program, which must succeed.
 pub fn command(words: &[&str]) -> Result<()> {

@@ -7,10 +7,12 @@
 #![forbid(unsafe_code)]
 
 mod facts;
+mod patience;
 mod results;
 mod test;
 
 pub use facts::{Basis, Fact, Facts, Value};
+pub use patience::Patience;
 pub use results::{Area, Device, Evidence, Exhibit, Outcome, Plot, Results, TestResult};
 pub use test::{skip, Context, Test};
 

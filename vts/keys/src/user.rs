@@ -6,6 +6,7 @@ use android_hardware_gatekeeper::aidl::android::hardware::gatekeeper::IGatekeepe
 };
 use anyhow::{bail, ensure, Context, Result};
 use binder::Strong;
+use std::mem::ManuallyDrop;
 use std::time::Duration;
 
 /// The password of every test user.
@@ -45,6 +46,20 @@ impl User {
             "enrolment gave {enrolled:?}"
         );
         Ok(Self { gatekeeper, uid, secure_id: enrolled.secureUserId, handle: enrolled.data })
+    }
+
+    /// Leaves the user enrolled, and returns what [`User::from_kept`] needs in another process.
+    pub fn keep(self) -> Vec<u8> {
+        let user = ManuallyDrop::new(self);
+        [&user.uid.to_le_bytes()[..], &user.secure_id.to_le_bytes(), &user.handle].concat()
+    }
+
+    /// The user that [`User::keep`] left.
+    pub fn from_kept(kept: &[u8]) -> Result<Self> {
+        let (uid, rest) = kept.split_first_chunk().context("the kept user has no id")?;
+        let (secure_id, handle) = rest.split_first_chunk().context("the kept user is cut off")?;
+        let (uid, secure_id) = (i32::from_le_bytes(*uid), i64::from_le_bytes(*secure_id));
+        Ok(Self { gatekeeper: connect(GATEKEEPER)?, uid, secure_id, handle: handle.into() })
     }
 
     /// Tries a password, and reads the answer as gatekeeperd does.

@@ -2,14 +2,14 @@
 
 use crate::client::PATIENCE;
 use anyhow::{ensure, Context, Result};
-use ferrohal_platform::property;
-use nix::sys::signal::{kill, Signal};
-use nix::unistd::Pid;
+use ferrohal_harness::Patience;
+use ferrohal_vts_services::Service;
+use std::fs;
 use std::io::{Read, Write};
 use std::os::unix::net::UnixStream;
-use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::time::Duration;
 
+const POLLING: Patience = Patience { limit: PATIENCE, pause: Duration::from_millis(20) };
 const SOCKET: &str = "/dev/sensor-hub";
 pub const NO_RIG: &str =
     "it needs the board moved in known ways, which only the virtual board can be";
@@ -47,10 +47,9 @@ impl Rig {
 
     /// Lets the HAL finish what it is doing, kills it, and waits for init to start it again.
     pub fn restart_hal(&self) -> Result<()> {
-        let pid = || property::get("init.svc_debug_pid.vendor.sensors-hal");
-        let old = pid().context("init does not know the HAL")?;
+        let tasks = Service::Sensors.folder()?.join("task");
         let asleep = || {
-            let threads = fs::read_dir(format!("/proc/{old}/task")).into_iter().flatten().flatten();
+            let threads = fs::read_dir(&tasks).into_iter().flatten().flatten();
             let mut states =
                 threads.flat_map(|thread| fs::read_to_string(thread.path().join("stat")));
             states.all(|stat| stat.contains(") S "))
@@ -60,8 +59,7 @@ impl Rig {
             quiet = if asleep() { quiet + 1 } else { 0 };
             quiet >= 5
         })?;
-        kill(Pid::from_raw(old.parse()?), Signal::SIGKILL)?;
-        wait_for("the HAL to start again", || pid().is_some_and(|new| new != old))
+        Service::Sensors.restart(POLLING)
     }
 }
 
@@ -73,10 +71,5 @@ impl Drop for Rig {
 }
 
 pub fn wait_for(what: &str, mut happened: impl FnMut() -> bool) -> Result<()> {
-    let start = Instant::now();
-    while !happened() {
-        ensure!(start.elapsed() < PATIENCE, "waited {PATIENCE:?} in vain for {what}");
-        thread::sleep(Duration::from_millis(20));
-    }
-    Ok(())
+    POLLING.wait_for(what, || Ok(happened()))
 }

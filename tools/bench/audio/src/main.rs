@@ -12,11 +12,10 @@ use std::{fs, thread};
 
 use anyhow::{ensure, Context, Result};
 use ferrohal_bench::{
-    compare, is_on_board, report, rerun_on_board, resident_mib, service_folder, wake_ups,
+    compare, is_on_board, report, rerun_on_board, resident_mib, wake_ups, Service,
 };
 use ferrohal_vts_audio::client::{Command, Device, Direction, Format, Module, Stream, Usage};
 
-const SERVICE: &str = "vendor.audio-hal-aidl";
 // The card's setup in the profile.
 const PERIOD: Duration = Duration::from_millis(10);
 const PERIOD_FRAMES: usize = 480;
@@ -36,15 +35,20 @@ fn main() -> Result<()> {
 
     let stream = started(&speaker)?;
     play_for(&stream, WARM_UP)?;
-    report("audio.resident", (resident_mib(SERVICE)?, 16.0), "MiB", 1.0)?;
+    report("audio.resident", (resident_mib(Service::Audio)?, 16.0), "MiB", 1.0)?;
 
     [Command::Pause, Command::Flush, Command::Standby]
         .into_iter()
         .try_for_each(|it| stream.send(it).map(drop))?;
     thread::sleep(WARM_UP);
-    let before = wake_ups(SERVICE)?;
+    let before = wake_ups(Service::Audio)?;
     thread::sleep(WINDOW);
-    report("audio.standby_wake_ups", (wake_ups(SERVICE)? - before, 1.0), "wake-ups in 2 s", 0.0)?;
+    report(
+        "audio.standby_wake_ups",
+        (wake_ups(Service::Audio)? - before, 1.0),
+        "wake-ups in 2 s",
+        0.0,
+    )?;
 
     scale::measure()?;
     drop(stream);
@@ -89,7 +93,7 @@ fn load_during(process: &Path, work: impl FnOnce() -> Result<()>) -> Result<f64>
 fn hal_cpu(speaker: &Device) -> Result<f64> {
     let stream = started(speaker)?;
     play_for(&stream, WARM_UP)?;
-    load_during(&service_folder(SERVICE)?, || play_for(&stream, WINDOW))
+    load_during(&Service::Audio.folder()?, || play_for(&stream, WINDOW))
 }
 
 fn aplay_cpu() -> Result<f64> {

@@ -5,10 +5,10 @@
 use std::fs;
 
 use anyhow::{Context, Result};
-use ferrohal_bench::{compare, report, resident_mib, service_folder};
+use ferrohal_bench::{compare, report, resident_mib, Service};
 use ferrohal_vts_audio::client::{Address, Device, DeviceType, Module, Stream};
 
-use crate::{started, SERVICE};
+use crate::started;
 
 const USUAL: usize = 3;
 const MANY: usize = 10 * USUAL;
@@ -22,9 +22,10 @@ pub fn measure() -> Result<()> {
     let module = Module::connect("r_submix")?;
     // The first stream pays for the code that all share.
     let _first = play(&module, "first", 1)?;
-    let base = resident_mib(SERVICE)?;
-    let kib_each =
-        |count| Ok::<_, anyhow::Error>((resident_mib(SERVICE)? - base) * 1024.0 / count as f64);
+    let base = resident_mib(Service::Audio)?;
+    let kib_each = |count| {
+        Ok::<_, anyhow::Error>((resident_mib(Service::Audio)? - base) * 1024.0 / count as f64)
+    };
     let usual = play(&module, "usual", USUAL)?;
     let among_usual = kib_each(USUAL)?;
     let more = play(&module, "more", MANY - USUAL)?;
@@ -59,7 +60,7 @@ fn time_each(module: &Module, count: usize) -> Result<f64> {
 
 /// Unlike the threads' own figures, this counts threads that have ended.
 fn processor_ms() -> Result<f64> {
-    let stat = fs::read_to_string(service_folder(SERVICE)?.join("stat"))?;
+    let stat = fs::read_to_string(Service::Audio.folder()?.join("stat"))?;
     let (_, after_name) = stat.rsplit_once(") ").context("stat has no name")?;
     let user_and_system = after_name.split(' ').skip(11).take(2);
     user_and_system.map(|ticks| Ok(ticks.parse::<f64>()? * TICK_MS)).sum()

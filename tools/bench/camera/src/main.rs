@@ -11,7 +11,7 @@ use std::ffi::{c_int, c_ulong};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use ferrohal_bench::{compare, is_on_board, report, rerun_on_board, service_folder};
+use ferrohal_bench::{compare, is_on_board, report, rerun_on_board, Service};
 use ferrohal_v4l2::Quantization;
 use ferrohal_vts_camera::client::aidl::{PixelFormat, RequestTemplate};
 use ferrohal_vts_camera::client::{Provider, Size};
@@ -143,9 +143,7 @@ fn memory() -> Result<()> {
         session.capture(&settings, if frame % 10 == 0 { &[0, 1] } else { &[0] })?;
     }
     let (mut kib, mut is_frame_buffer) = (0.0, false);
-    for line in
-        std::fs::read_to_string(service_folder("vendor.camera-provider")?.join("smaps"))?.lines()
-    {
+    for line in std::fs::read_to_string(Service::Camera.folder()?.join("smaps"))?.lines() {
         match line.split_whitespace().collect::<Vec<_>>()[..] {
             ["Rss:", size, _] if !is_frame_buffer => kib += size.parse::<f64>()?,
             [first, ..] if !first.ends_with(':') => {

@@ -1,11 +1,10 @@
 //! What an effect costs among ten times the usual number, over what it costs among the usual.
 
 use anyhow::{Context, Result};
-use ferrohal_bench::{compare, microseconds, report, resident_mib};
+use ferrohal_bench::{compare, microseconds, report, resident_mib, Service};
 use ferrohal_vts_effects::aidl::Descriptor::EFFECT_TYPE_UUID_EQUALIZER;
 use ferrohal_vts_effects::client::{Buffers, Effect, Factory};
 
-const SERVICE: &str = "vendor.audio-effect-hal-aidl";
 const USUAL: usize = 8;
 const MANY: usize = 10 * USUAL;
 const BUFFERS: usize = 5;
@@ -25,9 +24,9 @@ pub fn measure() -> Result<()> {
     };
 
     // The first effect pays for the code that all share.
-    let (_first, base) = (run(1)?, resident_mib(SERVICE)?);
-    let (usual, with_usual) = (run(USUAL)?, resident_mib(SERVICE)?);
-    let (more, with_many) = (run(MANY - USUAL)?, resident_mib(SERVICE)?);
+    let (_first, base) = (run(1)?, resident_mib(Service::Effects)?);
+    let (usual, with_usual) = (run(USUAL)?, resident_mib(Service::Effects)?);
+    let (more, with_many) = (run(MANY - USUAL)?, resident_mib(Service::Effects)?);
     drop((usual, more));
     let each = |mib: f64, count: usize| (mib - base) * 1024.0 / count as f64;
     let memory = (each(with_many, MANY), each(with_usual, USUAL));

@@ -7,7 +7,9 @@ mod ours;
 mod scale;
 
 use anyhow::{ensure, Result};
-use ferrohal_bench::{compare, is_on_board, microseconds, report, rerun_on_board, resident_mib};
+use ferrohal_bench::{
+    compare, is_on_board, microseconds, report, rerun_on_board, resident_mib, Service,
+};
 use ferrohal_keys_wire::message::Begin;
 use ferrohal_keys_wire::{Algorithm, Digest, Padding, Params, Purpose, Tag};
 use openssl::ec::{EcGroup, EcKey};
@@ -96,7 +98,7 @@ fn memory() -> Result<()> {
             .success(),
         "a test failed"
     );
-    report("keys.resident", (resident_mib("vendor.keys-hal")?, 10.0), "MiB", 1.0)
+    report("keys.resident", (resident_mib(Service::Keys)?, 10.0), "MiB", 1.0)
 }
 
 fn main() -> Result<()> {

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 pub use ferrohal_harness::median;
+pub use ferrohal_vts_services::Service;
 
 use anyhow::{ensure, Context, Result};
 use serde::{Deserialize, Serialize};
@@ -84,20 +85,14 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../..")
 }
 
-/// On the board: the `/proc` folder of the service that init knows by this name.
-pub fn service_folder(service: &str) -> Result<PathBuf> {
-    let pid = fs::read_to_string(format!("/dev/properties/init.svc_debug_pid.{service}"));
-    Ok(Path::new("/proc").join(pid.with_context(|| format!("{service} is not running"))?))
-}
-
 /// On the board: a service's resident memory in MiB.
-pub fn resident_mib(service: &str) -> Result<f64> {
-    Ok(status_field(&service_folder(service)?, "VmRSS:")? / 1024.0)
+pub fn resident_mib(service: Service) -> Result<f64> {
+    Ok(status_field(&service.folder()?, "VmRSS:")? / 1024.0)
 }
 
 /// On the board: how often a service's threads have gone to sleep, and so woken, since it started.
-pub fn wake_ups(service: &str) -> Result<f64> {
-    let threads = fs::read_dir(service_folder(service)?.join("task"))?;
+pub fn wake_ups(service: Service) -> Result<f64> {
+    let threads = fs::read_dir(service.folder()?.join("task"))?;
     threads.map(|thread| status_field(&thread?.path(), "voluntary_ctxt_switches:")).sum()
 }
 

@@ -1,7 +1,7 @@
 //! The sensors service on the virtual board: its latency beside a bare read, its memory and its sleep.
 
 use anyhow::{ensure, Context, Result};
-use ferrohal_bench::{compare, median, report, resident_mib, wake_ups};
+use ferrohal_bench::{compare, median, report, resident_mib, wake_ups, Service};
 use ferrohal_platform::clock::boottime_ns;
 use ferrohal_platform::scheduling::make_real_time;
 use ferrohal_vts_sensors::client::{samples, Client};
@@ -13,7 +13,6 @@ use std::process::{Command, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
-const SERVICE: &str = "vendor.sensors-hal";
 const PERIOD_NS: i64 = 10_000_000;
 const SAMPLES: usize = 120;
 const WARM_UP: usize = 20;
@@ -36,13 +35,13 @@ pub fn measure() -> Result<()> {
     let list = client.sensors.clone();
     list.iter().try_for_each(|sensor| client.start(sensor, 0, 60_000_000_000))?;
     client.collect(Duration::from_secs(5))?;
-    report("sensors.memory", (resident_mib(SERVICE)?, MEMORY_BUDGET_MIB), "MiB", 1.0)?;
+    report("sensors.memory", (resident_mib(Service::Sensors)?, MEMORY_BUDGET_MIB), "MiB", 1.0)?;
 
     client.stop_all()?;
     sleep(Duration::from_secs(2));
-    let before = wake_ups(SERVICE)?;
+    let before = wake_ups(Service::Sensors)?;
     sleep(Duration::from_secs(5));
-    report("sensors.idle_wake_ups", (wake_ups(SERVICE)? - before, 1.0), "in 5 s", 0.0)
+    report("sensors.idle_wake_ups", (wake_ups(Service::Sensors)? - before, 1.0), "in 5 s", 0.0)
 }
 
 fn accelerometer() -> Result<PathBuf> {

@@ -2,9 +2,7 @@
 
 use anyhow::{ensure, Result};
 use ferrohal_platform::storage::write_atomically;
-use ferrohal_vts_keys::client::{
-    connect, error_code, ErrorCode, KeyMint, KeyPurpose, Params, Tag, GATEKEEPER,
-};
+use ferrohal_vts_keys::client::{error_code, ErrorCode, KeyMint, KeyPurpose, Params, Tag};
 use ferrohal_vts_keys::user::{User, PASSWORD};
 use serde::{Deserialize, Serialize};
 use std::fs;
@@ -19,8 +17,7 @@ struct Kept {
     blob: Vec<u8>,
     nonce: Vec<u8>,
     sealed: Vec<u8>,
-    uid: i32,
-    handle: Vec<u8>,
+    user: Vec<u8>,
 }
 
 impl Kept {
@@ -28,8 +25,7 @@ impl Kept {
         let (blob, _) = generate(keymint)?;
         let sealing = keymint.begin(KeyPurpose::ENCRYPT, &blob, &Params::gcm(), None)?;
         let sealed = sealing.finish(SECRET, None)?;
-        let user = ManuallyDrop::new(User::enrol()?);
-        Ok(Self { blob, nonce: sealing.nonce, sealed, uid: user.uid, handle: user.handle.clone() })
+        Ok(Self { blob, nonce: sealing.nonce, sealed, user: User::enrol()?.keep() })
     }
 }
 
@@ -49,9 +45,8 @@ pub fn run(ledger: &Path) -> Result<()> {
     if !file.exists() {
         write_atomically(&file, &serde_json::to_vec(&Kept::make(&keymint)?)?)?;
     }
-    let Kept { blob, nonce, sealed, uid, handle } = serde_json::from_slice(&fs::read(file)?)?;
-    let user =
-        ManuallyDrop::new(User { gatekeeper: connect(GATEKEEPER)?, uid, secure_id: 0, handle });
+    let Kept { blob, nonce, sealed, user } = serde_json::from_slice(&fs::read(file)?)?;
+    let user = ManuallyDrop::new(User::from_kept(&user)?);
     let with_nonce = Params::gcm().bytes(Tag::NONCE, &nonce);
     let begin_opening = || keymint.begin(KeyPurpose::DECRYPT, &blob, &with_nonce, None);
     // An operation is always open, for a kill to leave behind.

@@ -6,9 +6,9 @@ mod effects;
 mod keys;
 mod sensors;
 
-use crate::crew::Service;
 use anyhow::Result;
 use clap::ValueEnum;
+use ferrohal_vts_services::Service;
 use std::path::Path;
 use std::thread;
 use std::time::Duration;
