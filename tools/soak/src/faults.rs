@@ -118,7 +118,11 @@ impl Fault {
                 disk.spoil()?;
                 crew.kill_service(Service::Keys)?;
                 calibration::relearn(crew)?;
-                crew.await_work(&all_but(Service::Keys))?;
+                match disk {
+                    BadDisk::Full => crew.await_work(&Job::ALL)?,
+                    // A password is not judged until the attempt is stored.
+                    BadDisk::ReadOnly => crew.await_work(&all_but(Service::Keys))?,
+                }
                 // A write may still find a block that another has just freed.
                 calibration::old_or_new()?;
                 disk.mend()?;

@@ -1,5 +1,6 @@
 //! The store: one file for the root key, and one for each record.
 
+use crate::reserve::Reserve;
 use ferrohal_keys_crypto::OpenSsl;
 use ferrohal_keys_trusted::crypto::{accumulate, Crypto};
 use ferrohal_keys_trusted::{Error, Random, Result, RootKey, RootUse, Storage};
@@ -25,6 +26,7 @@ pub struct Folder {
     /// Keeps a second process out, whose counts would overwrite ours.
     lock: Flock<File>,
     isolated: bool,
+    reserve: Reserve,
 }
 
 fn unavailable(path: &Path, error: io::Error) -> Error {
@@ -44,8 +46,9 @@ impl Folder {
             })
         };
         let lock = open().map_err(|e| unavailable(path, e))?;
-        let folder = Self { path: path.into(), lock, isolated };
+        let folder = Self { path: path.into(), lock, isolated, reserve: Reserve::in_folder(path) };
         folder.remove_drafts()?;
+        folder.reserve.top_up();
         Ok(folder)
     }
 
@@ -115,7 +118,11 @@ impl Storage for Folder {
 
     fn write(&self, name: &str, data: &[u8]) -> Result<()> {
         let path = self.path.join(name);
-        write_atomically(&path, data).map_err(|e| unavailable(&path, e))
+        let write = || write_atomically(&path, data);
+        self.reserve.top_up();
+        // A replacement gives its room back. New records would use the reserve up.
+        let written = if path.exists() { self.reserve.lend(write) } else { write() };
+        written.map_err(|e| unavailable(&path, e))
     }
 
     fn remove(&self, name: &str) -> Result<()> {

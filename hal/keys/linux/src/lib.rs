@@ -7,6 +7,7 @@
 
 mod folder;
 pub mod properties;
+mod reserve;
 
 use ferrohal_keys_crypto::OpenSsl;
 use ferrohal_keys_trusted::{Clock, Device, Result, Trusted};

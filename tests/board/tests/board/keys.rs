@@ -66,6 +66,20 @@ fn nothing_is_lost_when_clients_the_service_and_the_trusted_side_are_killed() {
 }
 
 #[test]
+fn passwords_are_counted_again_and_again_on_a_full_disk() {
+    let script = "
+        fill() { sync; ! dd if=/dev/zero bs=1k >>/mnt/vendor/persist/filler 2>/dev/null; }
+        for user in 1 2 3; do ferrohal-keys-clients lockout /tmp/$user; done
+        for user in 1 2; do fill; ferrohal-keys-clients lockout /tmp/$user; done
+        fill
+        if ferrohal-keys-clients lockout /tmp/new; then exit 1; fi
+        ferrohal-keys-clients lockout /tmp/3";
+    let run = Run::script(IN_PROCESS, script);
+    assert_eq!(run.code, 0, "{}", run.errors);
+    assert!(run.log("vendor.keys-hal").contains("No space left on device"));
+}
+
+#[test]
 fn in_process_works_before_data_is_mounted_and_never_claims_hardware() {
     let only = ["hardware_info", "attestation", "vold_starts", "auth_bound", "input_splits"];
     let arguments = only.map(|test| format!("--only=keys::{test}"));
