@@ -58,7 +58,6 @@ impl Converter {
 #[derive(Debug, Default)]
 struct Band {
     unpacked: Image,
-    pairs: Vec<u8>,
     recoloured: Image,
 }
 
@@ -67,15 +66,12 @@ impl Band {
     fn repack(&mut self, frame: &Frame, target: &mut Target) -> Result<()> {
         let recolouring = Recolouring::new(frame.colour, target.colour);
         let stretches = recolouring.and_then(Recolouring::range_only);
-        let in_one_pass = vector::is_wide() && frame.colour.matrix == target.colour.matrix;
-        let pairs = &mut self.pairs;
+        let in_one_pass = vector::is_wide()
+            && frame.colour.matrix == target.colour.matrix
+            && frame.size.width as usize >= packed::RUN;
         match frame.pixels {
-            Pixels::Yuyv(from) if in_one_pass => {
-                packed::unpack::<true>(from, stretches, pairs, target)
-            }
-            Pixels::Uyvy(from) if in_one_pass => {
-                packed::unpack::<false>(from, stretches, pairs, target)
-            }
+            Pixels::Yuyv(from) if in_one_pass => packed::unpack::<true>(from, stretches, target),
+            Pixels::Uyvy(from) if in_one_pass => packed::unpack::<false>(from, stretches, target),
             _ => self.in_bands(frame, recolouring, target),
         }
     }

@@ -5,92 +5,102 @@
 use crate::recolouring::Stretch;
 use crate::{vector, Chroma, Plane, PlaneMut, Result, Target};
 
-/// Fills `target` from a packed plane of its size. `pairs` is room for one row of chroma.
+/// The pixels that are converted at once, in vector registers, and so the narrowest image.
+pub const RUN: usize = 64;
+
+/// Fills `target`, which is at least [`RUN`] wide, from a packed plane of its size.
 pub fn unpack<const IS_YUYV: bool>(
     from: Plane,
     stretches: Option<[Stretch; 2]>,
-    pairs: &mut Vec<u8>,
     target: &mut Target,
 ) -> Result<()> {
     let (width, height) = target.size.samples(1);
-    let Target { size, luma, chroma, .. } = target;
-    from.check((width * 2, height)).and(luma.read().check((width, height)))?;
-    chroma.read().check(*size)?;
-    pairs.resize(width, 0);
+    from.check((width * 2, height)).and(target.luma.read().check((width, height)))?;
+    target.chroma.read().check(target.size)?;
     vector::widest(
         #[inline(always)]
-        move || {
-            for row in (0..height).step_by(2) {
-                let from = [from.at(0, row).data, from.at(0, row + 1).data];
-                let PlaneMut { data, stride } = luma.below(row);
-                let (upper, lower) = data.split_at_mut(stride);
-                let to = [&mut upper[..width], lower];
-                match stretches {
-                    None => unpack_rows::<IS_YUYV>(from, to, pairs, |y| y, |c| c),
-                    Some([y, c]) => unpack_rows::<IS_YUYV>(
-                        from,
-                        to,
-                        pairs,
-                        |s| y.apply(s, 0),
-                        |s| c.apply(s, 0),
-                    ),
-                }
-                store(pairs, chroma.below(row / 2));
+        move || match stretches {
+            None => unpack_rows::<IS_YUYV>(from, target, |y| y, |c| c),
+            Some([y, c]) => {
+                unpack_rows::<IS_YUYV>(from, target, |s| y.apply(s, 0), |s| c.apply(s, 0))
             }
         },
     );
     Ok(())
 }
 
-/// The rows end where `to_upper` and `pairs` do.
 #[inline(always)]
 fn unpack_rows<const IS_YUYV: bool>(
-    [upper, lower]: [&[u8]; 2],
-    [to_upper, to_lower]: [&mut [u8]; 2],
-    pairs: &mut [u8],
+    from: Plane,
+    to: &mut Target,
     luma: impl Fn(u8) -> u8,
     chroma: impl Fn(u8) -> u8,
 ) {
-    let pixels = |row| {
-        words(row).map(|word| {
-            if IS_YUYV {
-                (word as u8, word >> 8)
-            } else {
-                ((word >> 8) as u8, word & 0xff)
-            }
-        })
-    };
-    // One loop over both rows would be slower, since it waits for two places in memory at once.
-    for (to, (y, _)) in to_upper.iter_mut().zip(pixels(upper)) {
-        *to = luma(y);
-    }
-    let both = pixels(upper).zip(pixels(lower));
-    for ((to, pair), ((_, above), (y, below))) in to_lower.iter_mut().zip(pairs).zip(both) {
-        *to = luma(y);
-        *pair = chroma((above.wrapping_add(below).wrapping_add(1) >> 1) as u8);
+    let (width, height) = to.size.samples(1);
+    // The last run goes over some pixels again, rather than be a short one.
+    let starts = (0..width).step_by(RUN).map(|x| x.min(width - RUN));
+    for row in (0..height).step_by(2) {
+        let [upper, lower] = [row, row + 1].map(|row| from.at(0, row).data);
+        let PlaneMut { data, stride } = to.luma.below(row);
+        let (to_upper, to_lower) = data.split_at_mut(stride);
+        let mut to_chroma = to.chroma.below(row / 2);
+        // One loop over both rows would be slower, since it waits for two places in memory at once.
+        for x in starts.clone() {
+            let (y, _) = pixels::<IS_YUYV>(upper, x);
+            put::<RUN>(to_upper, x, samples(|i| luma(y[i])));
+        }
+        for x in starts.clone() {
+            let (_, above) = pixels::<IS_YUYV>(upper, x);
+            let (y, below) = pixels::<IS_YUYV>(lower, x);
+            put::<RUN>(to_lower, x, samples(|i| luma(y[i])));
+            let mean = |i: usize| ((u16::from(above[i]) + u16::from(below[i]) + 1) >> 1) as u8;
+            put_chroma(&mut to_chroma, x, samples(|i| chroma(mean(i))));
+        }
     }
 }
 
-/// Writes Cb, Cr pairs to the first row of `to`.
+/// The luma, and the Cb, Cr pairs, of the run that starts at column `x`.
 #[inline(always)]
-fn store(pairs: &[u8], to: Chroma<PlaneMut>) {
+fn pixels<const IS_YUYV: bool>(row: &[u8], x: usize) -> ([u8; RUN], [u8; RUN]) {
+    match evens_and_odds(&row[2 * x..]) {
+        (luma, pairs) if IS_YUYV => (luma, pairs),
+        (pairs, luma) => (luma, pairs),
+    }
+}
+
+/// Writes a run's Cb, Cr pairs to the first row of `to`, under the luma's column `x`.
+#[inline(always)]
+fn put_chroma(to: &mut Chroma<PlaneMut>, x: usize, pairs: [u8; RUN]) {
     match to {
-        Chroma::Planar(cb, cr) => {
-            for ((cb, cr), pair) in cb.data.iter_mut().zip(cr.data).zip(words(pairs)) {
-                [*cb, *cr] = pair.to_le_bytes();
-            }
+        Chroma::Planar(to_cb, to_cr) => {
+            let (cb, cr) = evens_and_odds::<{ RUN / 2 }>(&pairs);
+            put(to_cb.data, x / 2, cb);
+            put(to_cr.data, x / 2, cr);
         }
-        Chroma::CbCr(both) => both.data.iter_mut().zip(pairs).for_each(|(to, from)| *to = *from),
-        Chroma::CrCb(both) => {
-            for (to, pair) in both.data.chunks_exact_mut(2).zip(words(pairs)) {
-                to.copy_from_slice(&pair.to_be_bytes());
-            }
-        }
+        Chroma::CbCr(both) => put(both.data, x, pairs),
+        Chroma::CrCb(both) => put::<RUN>(both.data, x, samples(|i| pairs[i ^ 1])),
     }
 }
 
 /// Read as words rather than as bytes, samples come apart in vector code without shuffling.
 #[inline(always)]
-fn words(row: &[u8]) -> impl Iterator<Item = u16> + '_ {
-    row.chunks_exact(2).map(|bytes| u16::from_le_bytes(bytes.try_into().unwrap_or_default()))
+fn evens_and_odds<const N: usize>(bytes: &[u8]) -> ([u8; N], [u8; N]) {
+    let bytes = &bytes[..2 * N];
+    let word = |i: usize| u16::from_le_bytes(bytes[2 * i..][..2].try_into().unwrap_or_default());
+    (samples(|i| word(i) as u8), samples(|i| (word(i) >> 8) as u8))
+}
+
+/// `array::from_fn`, but sure to be inlined into [`vector::widest`].
+#[inline(always)]
+fn samples<const N: usize>(sample: impl Fn(usize) -> u8) -> [u8; N] {
+    let mut all = [0; N];
+    for (i, to) in all.iter_mut().enumerate() {
+        *to = sample(i);
+    }
+    all
+}
+
+#[inline(always)]
+fn put<const N: usize>(row: &mut [u8], x: usize, samples: [u8; N]) {
+    row[x..][..N].copy_from_slice(&samples);
 }

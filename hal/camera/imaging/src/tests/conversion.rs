@@ -3,7 +3,8 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 
-const SIZE: Size = Size::new(52, 36);
+/// Wider than one run of `packed`, and no multiple of it.
+const SIZE: Size = Size::new(84, 36);
 const COLOURS: [Colour; 4] = [
     Colour::JFIF,
     Colour { matrix: Matrix::Bt601, range: Range::Limited },
@@ -101,7 +102,7 @@ fn every_layout_and_colour_converts_to_every_other() {
 
 #[test]
 fn every_layout_scales_and_crops() {
-    let corner = Rect { left: 26, top: 18, size: Size::new(26, 18) };
+    let corner = Rect { left: 42, top: 18, size: Size::new(42, 18) };
     for frame in Source::new(COLOURS[1], 6).frames() {
         check(&frame, SIZE.into(), Size::new(24, 16), Colour::JFIF, QUADRANTS);
         check(&frame, Rect::centred(Size::new(24, 16), SIZE), SIZE, Colour::JFIF, QUADRANTS);
@@ -165,8 +166,8 @@ fn changing_the_range_while_unpacking_is_the_same_as_changing_it_afterwards() {
 #[test]
 fn a_target_too_small_for_its_chroma_is_an_error() {
     for frame in Source::new(Colour::JFIF, 0).frames() {
-        let mut memory = [vec![0; 52 * 36], vec![0; 52 * 18 - 1]];
-        let [luma, pairs] = memory.each_mut().map(|data| PlaneMut { data, stride: 52 });
+        let mut memory = [vec![0; 84 * 36], vec![0; 84 * 18 - 1]];
+        let [luma, pairs] = memory.each_mut().map(|data| PlaneMut { data, stride: 84 });
         let target = Target { size: SIZE, colour: Colour::JFIF, luma, chroma: Chroma::CrCb(pairs) };
         let outcome = Converter::default().convert(&frame, SIZE.into(), target);
         assert!(matches!(outcome, Err(Error::ShortPlane { .. })), "{outcome:?}");
