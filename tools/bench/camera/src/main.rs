@@ -11,7 +11,7 @@ use std::ffi::{c_int, c_ulong};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use ferrohal_bench::{compare, is_on_board, report, rerun_on_board, Service};
+use ferrohal_bench::{compare, is_on_board, on_one_core, report, rerun_on_board, Service};
 use ferrohal_v4l2::Quantization;
 use ferrohal_vts_camera::client::aidl::{PixelFormat, RequestTemplate};
 use ferrohal_vts_camera::client::{Provider, Size};
@@ -161,8 +161,7 @@ fn main() -> Result<()> {
         true => memory(),
         false => {
             let film = Film::load();
-            times(&film)?;
-            scale::measure(&film)?;
+            on_one_core(|| times(&film).and_then(|()| scale::measure(&film)))?;
             rerun_on_board("camera")
         }
     }

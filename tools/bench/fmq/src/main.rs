@@ -4,10 +4,8 @@
 //! side often finds its answer before it sleeps, and the ratio measures luck.
 
 use anyhow::Result;
-use ferrohal_bench::{compare, microseconds, report};
+use ferrohal_bench::{compare, microseconds, on_one_core, report};
 use ferrohal_fmq::{create_shared_memory, Mapping, Queue, Signals};
-use nix::sched::{sched_getcpu, sched_setaffinity, CpuSet};
-use nix::unistd::Pid;
 use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::Arc;
@@ -19,12 +17,10 @@ const TRIPS: u32 = 1000;
 type Event = [u8; 96];
 
 fn main() -> Result<()> {
-    let mut processor = CpuSet::new();
-    processor.set(sched_getcpu()?)?;
-    sched_setaffinity(Pid::from_raw(0), &processor)?;
-    let (mut ours, mut peer) = (queue_echo()?, futex_echo()?);
-    let costs =
-        compare(ROUNDS, || microseconds(TRIPS, &mut ours), || microseconds(TRIPS, &mut peer))?;
+    let costs = on_one_core(|| {
+        let (mut ours, mut peer) = (queue_echo()?, futex_echo()?);
+        compare(ROUNDS, || microseconds(TRIPS, &mut ours), || microseconds(TRIPS, &mut peer))
+    })?;
     report("fmq.round_trip", costs, "µs", 1.2)
 }
 

@@ -6,6 +6,8 @@ pub use ferrohal_harness::median;
 pub use ferrohal_vts_services::Service;
 
 use anyhow::{ensure, Context, Result};
+use nix::sched::{sched_getaffinity, sched_getcpu, sched_setaffinity, CpuSet};
+use nix::unistd::Pid;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -54,6 +56,18 @@ pub fn microseconds(repeats: u32, mut work: impl FnMut() -> Result<()>) -> Resul
     let start = Instant::now();
     (0..repeats).try_for_each(|_| work())?;
     Ok(start.elapsed().as_secs_f64() * 1e6 / f64::from(repeats))
+}
+
+/// Keeps this thread, and those that it starts, on one core during `work`. Where the scheduler puts
+/// a thread would otherwise decide what waking it costs, and two virtual cores differ in speed.
+pub fn on_one_core<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let this_thread = Pid::from_raw(0);
+    let (all, mut one) = (sched_getaffinity(this_thread)?, CpuSet::new());
+    one.set(sched_getcpu()?)?;
+    sched_setaffinity(this_thread, &one)?;
+    let outcome = work();
+    sched_setaffinity(this_thread, &all)?;
+    outcome
 }
 
 /// Whether this runs on the virtual board.

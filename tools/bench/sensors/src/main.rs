@@ -6,11 +6,11 @@ mod board;
 mod scale;
 
 use anyhow::Result;
-use ferrohal_bench::{is_on_board, rerun_on_board};
+use ferrohal_bench::{is_on_board, on_one_core, rerun_on_board};
 
 fn main() -> Result<()> {
     match std::env::args().nth(1) {
-        Some(sets) => scale::serve(sets.parse()?),
+        Some(sets) => on_one_core(|| scale::serve(sets.parse()?)),
         None if is_on_board() => board::measure(),
         None => scale::measure().and_then(|()| rerun_on_board("sensors")),
     }

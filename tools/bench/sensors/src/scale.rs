@@ -9,9 +9,7 @@ use ferrohal_platform::clock::boottime_ns;
 use ferrohal_sensors_service::{Service, Settings};
 use ferrohal_vts_sensors::client::Client;
 use ferrohal_vts_sensors::types::Described;
-use nix::sched::{sched_getcpu, sched_setaffinity, CpuSet};
 use nix::time::{clock_gettime, ClockId};
-use nix::unistd::Pid;
 use std::process::Command;
 use std::time::Duration;
 use std::{env, fs, thread};
@@ -47,10 +45,6 @@ pub fn measure() -> Result<()> {
 /// Starts the service and streams every chip's calibrated and uncalibrated sensor. Prints the
 /// processor time an event, and the memory gained a chip.
 pub fn serve(sets: usize) -> Result<()> {
-    // Where the scheduler puts a thread would otherwise decide what waking it costs.
-    let mut processor = CpuSet::new();
-    processor.set(sched_getcpu()?)?;
-    sched_setaffinity(Pid::from_raw(0), &processor)?;
     let tree = Tree::default();
     let (mut profile, mut devices) = (Sensors::default(), Vec::new());
     for (number, (kind, prefix)) in (0..).zip(SET.repeat(sets)) {
