@@ -38,7 +38,7 @@ fn half_written_files_are_removed_and_a_second_process_is_refused() {
     let _first = ferrohal_keys_linux::device(folder.path(), true, "boot").unwrap();
     let mut left: Vec<_> = fs::read_dir(&folder).unwrap().map(|e| e.unwrap().file_name()).collect();
     left.sort();
-    assert_eq!(left, ["notes.txt.new", "root.key"]);
+    assert_eq!(left, ["notes.txt.new", "reserve.space", "root.key"]);
     assert!(open(folder.path()).unwrap_err().cause.contains("another process has it open"));
 }
 
