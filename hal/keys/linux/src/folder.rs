@@ -3,7 +3,7 @@
 use crate::reserve::Reserve;
 use ferrohal_keys_crypto::OpenSsl;
 use ferrohal_keys_trusted::crypto::{accumulate, Crypto};
-use ferrohal_keys_trusted::{Error, Random, Result, RootKey, RootUse, Storage};
+use ferrohal_keys_trusted::{Error, Random, Result, RootKey, RootUse, Storage, KEY_RECORD_PREFIX};
 use ferrohal_keys_wire::cbor::Cbor;
 use ferrohal_keys_wire::{Bytes, Digest, ErrorCode};
 use ferrohal_platform::storage::write_atomically;
@@ -120,8 +120,9 @@ impl Storage for Folder {
         let path = self.path.join(name);
         let write = || write_atomically(&path, data);
         self.reserve.top_up();
-        // A replacement gives its room back. New records would use the reserve up.
-        let written = if path.exists() { self.reserve.lend(write) } else { write() };
+        // Apps could use the reserve up with keys, which can do without a record.
+        let is_new_key = name.starts_with(KEY_RECORD_PREFIX) && !path.exists();
+        let written = if is_new_key { write() } else { self.reserve.lend(write) };
         written.map_err(|e| unavailable(&path, e))
     }
 

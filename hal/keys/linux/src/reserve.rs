@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 /// The dot keeps it apart from the records.
 const NAME: &str = "reserve.space";
-/// The largest record, and as much again three times for records to grow by.
+/// The largest record, and room besides for some twenty new users.
 const BYTES: u64 = 128 * 1024;
 
 /// A file of zeros.

@@ -19,8 +19,8 @@ use std::ffi::CStr;
 use std::io::{self, Write};
 use std::sync::Arc;
 
-/// What the shortest request to sign or decrypt adds to a blob.
-const BEGIN_OVERHEAD: usize = 24;
+/// What a usual `begin` adds to a blob: an auth token, a nonce, and a few parameters.
+const BEGIN_OVERHEAD: usize = 192;
 
 pub struct KeyMint(pub Arc<Session>);
 

@@ -4,8 +4,9 @@ use crate::operation::Operation;
 use crate::placement::InProcess;
 use crate::session::{Session, Settings};
 use android_hardware_security_keymint::aidl::android::hardware::security::keymint::{
-    IKeyMintDevice::IKeyMintDevice, IKeyMintOperation::IKeyMintOperation,
-    KeyParameter::KeyParameter, KeyParameterValue::KeyParameterValue, Tag::Tag as AidlTag,
+    HardwareAuthToken::HardwareAuthToken, IKeyMintDevice::IKeyMintDevice,
+    IKeyMintOperation::IKeyMintOperation, KeyParameter::KeyParameter,
+    KeyParameterValue::KeyParameterValue, KeyPurpose::KeyPurpose, Tag::Tag as AidlTag,
 };
 use ferrohal_keys_channel::Link;
 use ferrohal_keys_linux::properties;
@@ -170,6 +171,7 @@ fn a_key_whose_blob_could_not_be_sent_back_is_refused() {
     let generate = |secure_ids: u64| {
         let hmac = Params::default()
             .with(Tag::ALGORITHM, Algorithm::Hmac)
+            .with(Tag::PURPOSE, Purpose::Sign)
             .with(Tag::KEY_SIZE, 8192)
             .with(Tag::DIGEST, Digest::Sha256)
             .with(Tag::MIN_MAC_LENGTH, 256);
@@ -177,7 +179,13 @@ fn a_key_whose_blob_could_not_be_sent_back_is_refused() {
             (0..secure_ids).fold(hmac, |key, id| key.with(Tag::USER_SECURE_ID, Value::Long(!id)));
         keymint.generateKey(&convert::aidl_params(params), None)
     };
-    keymint.getKeyCharacteristics(&generate(50).unwrap().keyBlob, &[], &[]).unwrap();
+    let blob = (0..70).rev().find_map(|ids| generate(ids).ok()).unwrap().keyBlob;
+    let mut token = HardwareAuthToken { mac: vec![1; 32], ..Default::default() };
+    (token.challenge, token.userId, token.authenticatorId) = (i64::MAX, i64::MAX, i64::MAX);
+    token.timestamp.milliSeconds = i64::MAX;
+    let params = convert::aidl_params(ctr().with(Tag::MAC_LENGTH, 256));
+    let begun = keymint.begin(KeyPurpose::SIGN, &blob, &params, Some(&token));
+    assert_eq!(code(begun), None, "the longest key can be used, with a token");
     assert_eq!(code(generate(70)), Some(ErrorCode::UNSUPPORTED_KEY_SIZE));
 }
 

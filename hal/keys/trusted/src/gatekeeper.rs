@@ -13,7 +13,7 @@ const MAX_CREDENTIALS: usize = 8;
 const MAX_PASSWORD: usize = 1024;
 const PASSWORD_AUTHENTICATOR: i32 = 1;
 
-// A handle has the layout of AOSP's `password_handle_t`, which gatekeeperd reads for HIDL HALs:
+// A handle has the layout of AOSP's `password_handle_t`, from which LockSettings reads the id:
 // version, secure id, flags, salt, signature, and whether it is hardware-backed.
 const HANDLE_VERSION: u8 = 2;
 const THROTTLED_SECURELY: u64 = 1;

@@ -26,6 +26,7 @@ mod tokens;
 
 pub use device::{Clock, Device, Random, RootKey, RootUse, Storage};
 pub use error::{Error, Result};
+pub use key::KEY_RECORD_PREFIX;
 
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;

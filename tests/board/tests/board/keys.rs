@@ -66,17 +66,15 @@ fn nothing_is_lost_when_clients_the_service_and_the_trusted_side_are_killed() {
 }
 
 #[test]
-fn passwords_are_counted_again_and_again_on_a_full_disk() {
+fn users_are_enrolled_counted_and_deleted_on_a_full_disk() {
+    // The first `lockout` enrols, and the second needs a failure stored and then deletes the user.
     let script = "
-        fill() { sync; ! dd if=/dev/zero bs=1k >>/mnt/vendor/persist/filler 2>/dev/null; }
-        for user in 1 2 3; do ferrohal-keys-clients lockout /tmp/$user; done
-        for user in 1 2; do fill; ferrohal-keys-clients lockout /tmp/$user; done
-        fill
-        if ferrohal-keys-clients lockout /tmp/new; then exit 1; fi
-        ferrohal-keys-clients lockout /tmp/3";
-    let run = Run::script(IN_PROCESS, script);
-    assert_eq!(run.code, 0, "{}", run.errors);
-    assert!(run.log("vendor.keys-hal").contains("No space left on device"));
+        for user in 1 1 2 2; do
+            sync
+            dd if=/dev/zero bs=1k 2>&1 >>/mnt/vendor/persist/filler | grep -q 'No space left'
+            ferrohal-keys-clients lockout /tmp/$user
+        done";
+    assert_eq!(Run::script(IN_PROCESS, script).code, 0);
 }
 
 #[test]

@@ -64,7 +64,8 @@ fn the_key_description_is_the_one_that_openssl_encodes() {
     let folder = Folder::new();
     let configuration = format!(
         "asn1=SEQUENCE:all\n[all]\na=INT:300\nb=ENUM:1\nc=INT:300\nd=ENUM:1\ne=OCT:ferrohal\nf=OCT:\n\
-         g=SEQUENCE:software\nh=SEQUENCE:hardware\n[software]\na=EXP:701,INT:1700000000000\nb=EXP:709,OCT:app\n\
+         g=SEQUENCE:software\nh=SEQUENCE:hardware\n[software]\na=EXP:400,INT:1\nb=EXP:401,INT:2\nc=EXP:402,INT:3\n\
+         d=EXP:701,INT:1700000000000\ne=EXP:709,OCT:app\n\
          [hardware]\na=EXP:1,SET:purposes\nb=EXP:2,INT:3\nc=EXP:3,INT:256\nd=EXP:5,SET:digests\ne=EXP:10,INT:1\n\
          f=EXP:503,NULL\ng=EXP:702,INT:0\nh=EXP:704,SEQUENCE:root\ni=EXP:705,INT:150000\nj=EXP:706,INT:202409\n\
          k=EXP:718,INT:20240905\nl=EXP:719,INT:20240901\n[purposes]\na=INT:2\n[digests]\na=INT:4\nb=INT:0\n\
@@ -73,12 +74,18 @@ fn the_key_description_is_the_one_that_openssl_encodes() {
         hex(&[8; 32]),
     );
     folder.put("configuration", configuration.as_bytes());
+    // CTS wants the dates in the software list, even from a trusted side that knows the date.
     let params = attested(ec_key())
+        .with(Tag::ACTIVE_DATETIME, Value::Date(1))
+        .with(Tag::ORIGINATION_EXPIRE_DATETIME, Value::Date(2))
+        .with(Tag::USAGE_EXPIRE_DATETIME, Value::Date(3))
         .with(Tag::CREATION_DATETIME, Value::Date(1_700_000_000_000))
         .with(Tag::NO_AUTH_REQUIRED, Value::True)
         .with(Tag::DIGEST, Digest::None);
     folder.run("asn1parse -genconf configuration -noout -out expected");
-    assert_eq!(hex(description(&Rig::new().create(params).unwrap())), hex(&folder.get("expected")));
+    let mut rig = Rig::new();
+    rig.world().utc_ms = Some(1);
+    assert_eq!(hex(description(&rig.create(params).unwrap())), hex(&folder.get("expected")));
 }
 
 #[test]

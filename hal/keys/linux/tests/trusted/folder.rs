@@ -43,6 +43,20 @@ fn half_written_files_are_removed_and_a_second_process_is_refused() {
 }
 
 #[test]
+fn on_a_full_disk_every_write_but_a_new_keys_is_tried_again_in_the_reserve() {
+    let folder = tempfile::tempdir().unwrap();
+    let storage = ferrohal_keys_linux::device(folder.path(), true, "boot").unwrap().storage;
+    storage.write("key-1", b"old").unwrap();
+    for (name, fits) in [("key-1", true), ("key-2", false), ("user-0", true), ("boot", true)] {
+        // The first try finds no room, and removes this.
+        std::os::unix::fs::symlink("/dev/full", folder.path().join(format!("{name}.new"))).unwrap();
+        assert_eq!(storage.write(name, b"new").is_ok(), fits, "{name}");
+        assert_eq!(storage.read(name).unwrap(), fits.then(|| "new".into()));
+        assert_eq!(fs::metadata(folder.path().join("reserve.space")).unwrap().len(), 128 * 1024);
+    }
+}
+
+#[test]
 fn a_huge_file_or_a_folder_in_place_of_a_record_is_damage_and_is_not_read() {
     let folder = tempfile::tempdir().unwrap();
     let storage = ferrohal_keys_linux::device(folder.path(), true, "boot").unwrap().storage;

@@ -123,7 +123,8 @@ impl Trusted {
         // CTS allows no further extension here, not even an authority key identifier.
         let mut extensions = x509::usage_extensions(usage);
         if !matches!(plan.issuer, Issuer::Itself) {
-            let description = self.key_description(plan.params, key.params(), keystores)?;
+            let description =
+                self.key_description(plan.params, &key.header.announced(), keystores)?;
             extensions.push(x509::extension(der::KEY_DESCRIPTION_OID, false, &description));
         }
         let template = Template {

@@ -110,7 +110,7 @@ impl Trusted {
         self.check_current(&header)?;
         Ok(vec![Characteristics {
             security_level: self.device.security_level,
-            params: header.params,
+            params: header.announced(),
         }])
     }
 

@@ -156,7 +156,10 @@ impl Trusted {
             match describe::enforcer(param.tag) {
                 Enforcer::Nobody => continue,
                 Enforcer::Trusted => &mut ours,
-                Enforcer::TrustedWithDate if has_date => &mut ours,
+                Enforcer::KeystoreAndDate if has_date => {
+                    ours.0.push(param.clone());
+                    &mut keystores
+                }
                 Enforcer::TrustedWithSlot if has_slot => &mut ours,
                 _ => &mut keystores,
             }
@@ -208,7 +211,7 @@ impl Trusted {
         };
         let security_level = self.device.security_level;
         let mut characteristics =
-            vec![Characteristics { security_level, params: key.params().clone() }];
+            vec![Characteristics { security_level, params: key.header.announced() }];
         if !keystores.0.is_empty() {
             characteristics.push(Characteristics {
                 security_level: SecurityLevel::Keystore,

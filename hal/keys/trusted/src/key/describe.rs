@@ -17,8 +17,8 @@ const HMAC_BITS: RangeInclusive<u32> = 64..=8192;
 #[derive(PartialEq)]
 pub enum Enforcer {
     Trusted,
-    /// The trusted side if it knows the date, else Keystore.
-    TrustedWithDate,
+    /// Keystore, where CTS expects the dates; and unannounced, a trusted side that knows the date.
+    KeystoreAndDate,
     /// The trusted side if the key gets a slot, else Keystore.
     TrustedWithSlot,
     Keystore,
@@ -50,7 +50,7 @@ pub fn enforcer(tag: Tag) -> Enforcer {
         | Tag::AUTH_TIMEOUT
         | Tag::TRUSTED_CONFIRMATION_REQUIRED => Enforcer::Trusted,
         Tag::ACTIVE_DATETIME | Tag::ORIGINATION_EXPIRE_DATETIME | Tag::USAGE_EXPIRE_DATETIME => {
-            Enforcer::TrustedWithDate
+            Enforcer::KeystoreAndDate
         }
         Tag::USAGE_COUNT_LIMIT => Enforcer::TrustedWithSlot,
         Tag::USER_ID

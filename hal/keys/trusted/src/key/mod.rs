@@ -16,6 +16,8 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use ferrohal_keys_wire::{cbor_structs, Algorithm, Bytes, Params, Tag};
 
+pub use slot::PREFIX as KEY_RECORD_PREFIX;
+
 /// Holds the secret that `deleteAllKeys` replaces. Every blob depends on it.
 pub const RESET_RECORD: &str = "reset-secret";
 
@@ -31,6 +33,17 @@ cbor_structs! {
         has_slot: bool,
         /// The authorizations that this side enforces.
         params: Params,
+    }
+}
+
+impl Header {
+    /// The authorizations that are reported and attested at this side's security level.
+    pub fn announced(&self) -> Params {
+        let mut params = self.params.clone();
+        params
+            .0
+            .retain(|param| describe::enforcer(param.tag) != describe::Enforcer::KeystoreAndDate);
+        params
     }
 }
 

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use ferrohal_keys_wire::{cbor_structs, Bytes, Tag};
 
+/// What the name of a key's record starts with. Only such a record need not fit in a full store.
 pub const PREFIX: &str = "key-";
 const MAX_SLOTS: usize = 16_384;
 /// The most blobs of one key, each for other versions, that are alive at once.
