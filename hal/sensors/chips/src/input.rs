@@ -28,7 +28,8 @@ impl InputStream {
         let find =
             |kind| requests.iter().find(|r| self.kinds.get(r.sensor) == Some(&kind)).copied();
         let (accelerometer, proximity) = (find(Kind::Accelerometer), find(Kind::Proximity));
-        let open = self.open.take();
+        // Only closing it ends the wait for its events, which nobody would read any more.
+        let open = self.open.take().filter(|_| proximity.is_some() || self.switch.is_none());
         (self.sampled, self.switch) = (None, None);
         if requests.is_empty() {
             return Ok(());

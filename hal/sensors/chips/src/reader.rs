@@ -20,6 +20,16 @@ pub struct Demand {
     pub latency_ns: i64,
 }
 
+impl Demand {
+    /// The least that meets both.
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            period_ns: self.period_ns.min(other.period_ns),
+            latency_ns: self.latency_ns.min(other.latency_ns),
+        }
+    }
+}
+
 /// One sample of one chip.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Measurement {

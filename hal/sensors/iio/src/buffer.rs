@@ -22,6 +22,12 @@ pub struct Plan<'a> {
     pub watermark: u32,
 }
 
+/// What fills the buffer of a device that takes a trigger.
+enum Source {
+    Fifo,
+    Trigger,
+}
+
 /// Turns the buffer off when dropped.
 #[derive(Debug)]
 pub struct Buffer {
@@ -35,6 +41,7 @@ pub struct Buffer {
     stamper: Stamper,
     trigger_rate: Option<RateControl>,
     period_ns: i64,
+    _detached: Option<sysfs::Undo>,
 }
 
 /// Turns off a buffer that a process which crashed has left on.
@@ -44,6 +51,23 @@ pub fn reset(device: &Device) -> Result<(), Error> {
 
 impl Buffer {
     pub fn start(
+        device: &Device,
+        sensors: &[Sensor],
+        plan: &Plan,
+        clocks: &dyn Clocks,
+    ) -> Result<Self, Error> {
+        // bmc150 and kx022a use their FIFO only with no trigger. adxl372 refuses to start so.
+        if plan.watermark > 1 && plan.trigger.is_none() && device.takes_trigger() {
+            match Self::start_on(Source::Fifo, device, sensors, plan, clocks) {
+                Ok(buffer) => return Ok(buffer),
+                Err(error) => log::debug!("{} needs its trigger: {error}", device.name()),
+            }
+        }
+        Self::start_on(Source::Trigger, device, sensors, plan, clocks)
+    }
+
+    fn start_on(
+        source: Source,
         device: &Device,
         sensors: &[Sensor],
         plan: &Plan,
@@ -63,7 +87,10 @@ impl Buffer {
             let field = |axis: usize| layout.field(&sensor.channels[axis].as_ref()?.name);
             members.push((index, [0, 1, 2].map(field)));
         }
-        let trigger_rate = trigger::attach(device, plan.trigger)?;
+        let (trigger_rate, _detached) = match source {
+            Source::Fifo => (None, Some(trigger::detach(device)?)),
+            Source::Trigger => (trigger::attach(device, plan.trigger)?, None),
+        };
         let folder = device.buffer_folder();
         sysfs::ensure(&folder.join("length"), MIN_LENGTH.max(plan.watermark.saturating_mul(4)))?;
         if folder.join("watermark").exists() {
@@ -81,6 +108,7 @@ impl Buffer {
             stamper: Stamper::new(clock, clocks.now_ns(Clock::Boottime), latency_ns),
             trigger_rate,
             period_ns: 0,
+            _detached,
         };
         buffer.pace(sensors, plan.hertz)?;
         sysfs::write(&buffer.enable, 1)?;

@@ -55,8 +55,9 @@ impl Device {
         let buffer = self.buffer_folder();
         match sysfs::read_number(&buffer.join("hwfifo_watermark_max")) {
             Ok(scans) => scans as u32,
-            // A buffer that takes no trigger is filled from a FIFO.
-            Err(_) if buffer.join("watermark").exists() && !self.takes_trigger() => ASSUMED,
+            // InvenSense's driver empties its FIFO on request. st_lsm6dsx, which looks alike, does
+            // not, so a flush would overtake its samples, and a change of rate would lose them.
+            Err(_) if self.name.starts_with("icm4") && !self.takes_trigger() => ASSUMED,
             Err(_) => 0,
         }
     }

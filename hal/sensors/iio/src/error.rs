@@ -34,6 +34,9 @@ pub enum Error {
     /// A buffer that should deliver has stopped.
     #[error("the buffer delivers nothing")]
     Stalled,
+    /// Every value that is polled has stopped answering.
+    #[error("no value can be read")]
+    Unresponsive,
     /// The channel has neither a working buffer nor a value attribute.
     #[error("{0} has neither a working buffer nor a value to poll")]
     Unreadable(String),

@@ -55,7 +55,7 @@ impl AsFd for Queue {
 #[derive(Debug)]
 pub struct Watch {
     pub sensor: usize,
-    switches: Vec<PathBuf>,
+    _switches: Vec<sysfs::Undo>,
     /// The falling and the rising threshold, and the raw value that they are to follow.
     window: Option<([PathBuf; 2], PathBuf)>,
 }
@@ -91,10 +91,10 @@ impl Watch {
             (_, None, Some(thresholds), Some(raw)) => Some((thresholds, raw)),
             _ => return Ok(None),
         };
-        let watch = Watch { sensor: index, switches, window };
+        let watch = Watch { sensor: index, _switches: Vec::new(), window };
         watch.follow()?;
-        watch.switches.iter().try_for_each(|switch| sysfs::ensure(switch, 1))?;
-        Ok(Some(watch))
+        let switches = switches.into_iter().map(|switch| sysfs::set_for_now(switch, 1, 0));
+        Ok(Some(Watch { _switches: switches.collect::<Result<_, _>>()?, ..watch }))
     }
 
     /// Moves the window to the present value.
@@ -113,14 +113,4 @@ fn set([falling, rising]: &[PathBuf; 2], [low, high]: [f64; 2]) -> Result<(), Er
     let lowered = sysfs::write(falling, low.floor());
     sysfs::write(rising, high.ceil())?;
     lowered.or_else(|_| sysfs::write(falling, low.floor()))
-}
-
-impl Drop for Watch {
-    fn drop(&mut self) {
-        for switch in &self.switches {
-            if let Err(error) = sysfs::write(switch, 0) {
-                log::debug!("cannot turn events off: {error}");
-            }
-        }
-    }
 }

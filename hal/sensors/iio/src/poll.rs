@@ -14,7 +14,8 @@ pub struct Poller {
     period_ns: Option<i64>,
     pub due_ns: Option<i64>,
     pub last: Option<[f64; 3]>,
-    failing: bool,
+    /// When the reads began to fail, if the last one did.
+    pub failing_since_ns: Option<i64>,
 }
 
 impl Poller {
@@ -26,7 +27,14 @@ impl Poller {
             let path = path.ok_or_else(|| Error::Unreadable(channel.name.clone()))?;
             *file = Some(File::open(path).map_err(|cause| Error::file(path, cause))?);
         }
-        Ok(Self { sensor: index, files, period_ns: None, due_ns: None, last: None, failing: false })
+        Ok(Self {
+            sensor: index,
+            files,
+            period_ns: None,
+            due_ns: None,
+            last: None,
+            failing_since_ns: None,
+        })
     }
 
     /// Reads every `period_ns`, starting now.
@@ -34,6 +42,11 @@ impl Poller {
         if self.period_ns.replace(period_ns) != Some(period_ns) {
             self.due_ns = Some(now);
         }
+    }
+
+    /// Reads now, and from then on only when told to.
+    pub fn read_once(&mut self, now: i64) {
+        (self.period_ns, self.due_ns) = (None, Some(now));
     }
 
     pub fn repeats(&self) -> bool {
@@ -54,10 +67,10 @@ impl Poller {
             }
             None => values.is_err().then_some(end + RETRY_NS),
         };
-        if let (Err(cause), false) = (&values, self.failing) {
+        if let (Err(cause), None) = (&values, self.failing_since_ns) {
             log::warn!("cannot read {}: {cause}", sensor.name());
         }
-        self.failing = values.is_err();
+        self.failing_since_ns = values.is_err().then(|| self.failing_since_ns.unwrap_or(start));
         let values = *self.last.insert(values.ok()?);
         let (time_ns, period_ns) = (start + (end - start) / 2, self.period_ns.unwrap_or(0));
         Some(Reading { sensor: self.sensor, time_ns, period_ns, values })

@@ -3,7 +3,9 @@
 use crate::buffer::{self, Buffer, Plan};
 use crate::events::{self, Queue, Watch};
 use crate::poll::Poller;
-use crate::{sysfs, Clock, Clocks, Device, Error, Quantity, Sensor};
+use crate::{
+    sysfs, Clock, Clocks, Device, Error, Method, Options, Quantity, Reading, Request, Sensor,
+};
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
@@ -11,73 +13,6 @@ use std::os::fd::{AsFd, BorrowedFd};
 /// How long a buffer may stay silent, beyond the time that its scans should take.
 const PATIENCE_NS: i64 = 1_000_000_000;
 const MAX_WATERMARK: u32 = 4096;
-
-/// What is wanted of one sensor.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Request {
-    /// The sensor's index in the stream.
-    pub sensor: usize,
-    /// The longest time between readings.
-    pub period_ns: i64,
-    /// How long a reading may wait in the chip's FIFO.
-    pub latency_ns: i64,
-    /// Only the present value and its changes matter.
-    pub on_change: bool,
-    /// Only falling below the first raw value, or rising above the second, matters.
-    pub levels: Option<[f64; 2]>,
-}
-
-impl Request {
-    fn period(&self) -> i64 {
-        self.period_ns.max(1)
-    }
-
-    /// An on-change chip might never fill its FIFO.
-    fn fifo_latency_ns(&self) -> i64 {
-        if self.on_change {
-            0
-        } else {
-            self.latency_ns
-        }
-    }
-
-    fn hertz(&self) -> f64 {
-        1e9 / self.period() as f64
-    }
-}
-
-/// One sample of one sensor.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Reading {
-    /// The sensor's index in the stream.
-    pub sensor: usize,
-    /// When it was taken, on `CLOCK_BOOTTIME`.
-    pub time_ns: i64,
-    /// The time between such readings, or 0 if that is not known.
-    pub period_ns: i64,
-    /// x, y and z in the chip's axes and the [`Quantity`]'s unit; 0 on an axis that it lacks.
-    pub values: [f64; 3],
-}
-
-/// Overrides the stream's own choices.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// Use neither the buffer nor events.
-    pub poll: bool,
-    /// The trigger's name, or `hrtimer`.
-    pub trigger: Option<String>,
-}
-
-/// How a sensor is being read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
-    /// From the device's buffer.
-    Buffer,
-    /// From its attributes, after each threshold event.
-    Events,
-    /// From its attributes, on a timer.
-    Polling,
-}
 
 /// What has been seen of the device's trigger.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,6 +45,10 @@ pub struct Stream {
     buffered: Option<Buffered>,
     watches: Vec<Watch>,
     queue: Option<Queue>,
+    /// Drivers offer events even where no interrupt is wired, so they are relied on only after one.
+    events_work: bool,
+    /// Keeps the chip counting steps, through restarts of its other sensors too.
+    pedometer: Option<sysfs::Undo>,
     pollers: Vec<Poller>,
     queue_of: fn(File) -> io::Result<File>,
 }
@@ -126,6 +65,8 @@ impl Stream {
             buffered: None,
             watches: Vec::new(),
             queue: None,
+            events_work: false,
+            pedometer: None,
             pollers: Vec::new(),
             queue_of: events::queue_of,
         }
@@ -156,15 +97,18 @@ impl Stream {
             }
         }
         self.requests = requests;
+        self.switch_pedometer().inspect_err(|_| self.give_up())?;
         // A restart leaves a gap, so change the rates in flight where the driver lets us.
         if same_sensors && self.retune(clocks) {
             return Ok(());
         }
         self.stop();
-        self.start(clocks, readings).inspect_err(|_| {
-            self.stop();
-            self.requests.clear();
-        })
+        self.start(clocks, readings).inspect_err(|_| self.give_up())
+    }
+
+    fn give_up(&mut self) {
+        self.stop();
+        self.requests.clear();
     }
 
     fn stop(&mut self) {
@@ -172,6 +116,18 @@ impl Stream {
         self.watches.clear();
         self.queue = None;
         self.pollers.clear();
+    }
+
+    fn switch_pedometer(&mut self) -> Result<(), Error> {
+        let mut wanted = self.requests.iter().map(|request| &self.sensors[request.sensor]);
+        let counter = wanted.find(|sensor| sensor.quantity == Quantity::Steps);
+        match (counter.and_then(|sensor| sensor.attribute("en")), &self.pedometer) {
+            (None, _) => self.pedometer = None,
+            (Some(switch), None) => self.pedometer = Some(sysfs::set_for_now(switch, 1, 0)?),
+            // A chip that failed may have been reset.
+            (Some(switch), Some(_)) => sysfs::ensure(&switch, 1)?,
+        }
+        Ok(())
     }
 
     fn retune(&mut self, clocks: &dyn Clocks) -> bool {
@@ -210,9 +166,6 @@ impl Stream {
         let mut members = Vec::new();
         for request in self.requests.clone() {
             let sensor = &self.sensors[request.sensor];
-            if let (Quantity::Steps, Some(switch)) = (sensor.quantity, sensor.attribute("en")) {
-                sysfs::ensure(&switch, 1)?;
-            }
             if request.on_change {
                 if let Ok(mut poller) = Poller::open(request.sensor, sensor) {
                     let watched = self.watch(&request);
@@ -309,7 +262,7 @@ impl Stream {
         self.requests.iter().find(|request| request.sensor == sensor)?;
         Some(if self.is_buffered(sensor) {
             Method::Buffer
-        } else if self.watches.iter().any(|watch| watch.sensor == sensor) {
+        } else if self.events_work && self.watches.iter().any(|watch| watch.sensor == sensor) {
             Method::Events
         } else {
             Method::Polling
@@ -334,10 +287,7 @@ impl Stream {
 
     /// Adds what is ready, in the chip's FIFO too, to `readings`. After an error, configure anew.
     pub fn read(&mut self, clocks: &dyn Clocks, readings: &mut Vec<Reading>) -> Result<(), Error> {
-        self.read_all(clocks, readings).inspect_err(|_| {
-            self.stop();
-            self.requests.clear();
-        })
+        self.read_all(clocks, readings).inspect_err(|_| self.give_up())
     }
 
     fn read_all(&mut self, clocks: &dyn Clocks, readings: &mut Vec<Reading>) -> Result<(), Error> {
@@ -352,10 +302,11 @@ impl Stream {
         }
         let now = clocks.now_ns(Clock::Boottime);
         if self.queue.as_mut().map_or(Ok(false), |queue| queue.drain(&self.device))? {
+            self.events_work = true;
             for watch in &self.watches {
                 watch.follow()?;
                 let poller = self.pollers.iter_mut().find(|poller| poller.sensor == watch.sensor);
-                poller.into_iter().for_each(|poller| poller.due_ns = Some(now));
+                poller.into_iter().for_each(|poller| poller.read_once(now));
             }
         }
         if self.buffered.as_ref().and_then(|b| b.check_ns).is_some_and(|check| check <= now) {
@@ -369,6 +320,18 @@ impl Stream {
                 // A driver that is busy with its buffer stays so.
                 poller.due_ns = poller.due_ns.filter(|_| !buffered);
             }
+        }
+        self.check_pollers(now)
+    }
+
+    /// A chip that answers nothing is started anew. Its fault may be why its buffer was given up.
+    fn check_pollers(&mut self, now: i64) -> Result<(), Error> {
+        let is_dead = |poller: &Poller| {
+            poller.failing_since_ns.is_some_and(|since| now - since > PATIENCE_NS)
+        };
+        if self.buffered.is_none() && !self.pollers.is_empty() && self.pollers.iter().all(is_dead) {
+            self.trigger = Trigger::Untried;
+            return Err(Error::Unresponsive);
         }
         Ok(())
     }

@@ -177,6 +177,36 @@ fn a_buffer_that_stops_is_an_error_and_can_start_again() {
 }
 
 #[test]
+fn a_buffer_that_was_given_up_in_an_outage_is_tried_again() {
+    let tree = Tree::default();
+    let chip = accelerometer(&tree, "ready");
+    let mut rig = Rig::new(&tree, &[Acceleration]);
+    chip.set("in_accel_x_raw", "no answer");
+    for _ in 0..3 {
+        rig.configure(&[every(20)]);
+        assert_eq!(rig.stream.method(0), Some(Method::Buffer));
+        let failure = (0..100).find_map(|_| {
+            rig.run_to_deadline();
+            rig.stream.read(&rig.clocks, &mut Vec::new()).err()
+        });
+        assert!(matches!(failure, Some(Error::Unresponsive)), "{failure:?}");
+    }
+    assert_streams(&mut rig, &chip);
+}
+
+#[test]
+fn one_dead_channel_does_not_restart_the_others() {
+    let tree = Tree::default();
+    tree.device(0, "bme280").set("in_pressure_input", 100).set("in_temp_input", "no answer");
+    let mut rig = Rig::new(&tree, &[Pressure, Temperature]);
+    rig.configure(&[every(100), Request { sensor: 1, ..every(100) }]);
+    for _ in 0..30 {
+        rig.run_to_deadline();
+        assert_eq!(rig.values(), [[100.0, 0.0, 0.0]]);
+    }
+}
+
+#[test]
 fn silence_while_the_board_sleeps_is_no_fault() {
     let tree = Tree::default();
     let _chip = accelerometer(&tree, "ready");
@@ -215,15 +245,43 @@ fn a_hardware_fifo_gets_a_watermark_and_loses_nothing_when_it_changes() {
     let mut rig = Rig::new(&tree, &[Acceleration]);
     for (latency_ms, watermark) in [(400, "20"), (60_000, "32")] {
         rig.configure(&[Request { latency_ns: latency_ms * MS, ..every(10) }]);
-        assert_eq!(chip.get("buffer/watermark"), watermark);
+        assert_eq!(
+            ["buffer/watermark", "trigger/current_trigger"].map(|a| chip.get(a)),
+            [watermark, ""]
+        );
     }
     chip.push_vector([2, 2, 2], rig.now());
     assert_eq!(rig.configure(&[every(10)]), [[1.0; 3]]);
-    assert_eq!(chip.get("buffer/watermark"), "1");
+    assert_eq!(
+        ["buffer/watermark", "trigger/current_trigger"].map(|a| chip.get(a)),
+        ["1", "ready"]
+    );
 }
 
 #[test]
-fn proximity_sleeps_until_a_threshold_is_crossed() {
+fn a_fifo_of_unknown_size_is_used_only_if_its_driver_can_flush_it() {
+    for (name, scans) in [("icm42688-accel", 32), ("lsm6dso_accel", 0)] {
+        let tree = Tree::default();
+        tree.device(0, name).vector("in_accel", 1.0);
+        assert_eq!(Device::all(tree.root())[0].hardware_fifo(), scans);
+    }
+}
+
+#[test]
+fn a_pedometer_is_on_exactly_while_its_steps_are_wanted() {
+    let tree = Tree::default();
+    let chip = tree.device(0, "mma9553");
+    chip.set("in_steps_input", 7).set("in_steps_en", 0).set("in_accel_x_raw", 0);
+    let mut rig = Rig::new(&tree, &[Steps, Acceleration]);
+    let tilt = Request { sensor: 1, ..every(20) };
+    for (requests, on) in [(&[changes()][..], "1"), (&[changes(), tilt], "1"), (&[tilt], "0")] {
+        rig.configure(requests);
+        assert_eq!(chip.get("in_steps_en"), on);
+    }
+}
+
+#[test]
+fn proximity_is_polled_until_its_first_event_and_then_sleeps_until_the_next() {
     let tree = Tree::default();
     let chip = tree.device(0, "stk3310");
     chip.set("in_proximity_raw", 3).set("in_proximity_scale", 0.1);
@@ -234,8 +292,15 @@ fn proximity_sleeps_until_a_threshold_is_crossed() {
     let mut rig = Rig::new(&tree, &[Proximity]);
     let request = Request { levels: Some([80.0, 100.0]), ..changes() };
     assert_eq!(rig.configure(&[request]), [[3.0, 0.0, 0.0]]);
-    assert_eq!((rig.stream.method(0), rig.stream.deadline_ns()), (Some(Method::Events), None));
     assert_eq!(["falling_value", "rising_value", "rising_en"].map(event), ["80", "100", "1"]);
+    for raw in [120.0, 4.0] {
+        chip.set("in_proximity_raw", raw);
+        rig.run_to_deadline();
+        assert_eq!(rig.values(), [[raw, 0.0, 0.0]], "its interrupt may not be wired");
+    }
+    chip.push(&[0; 16]);
+    rig.read();
+    assert_eq!((rig.stream.method(0), rig.stream.deadline_ns()), (Some(Method::Events), None));
     chip.set("in_proximity_raw", 150);
     assert!(rig.read().is_empty());
     chip.push(&[0; 16]);

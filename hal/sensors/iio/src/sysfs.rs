@@ -49,6 +49,26 @@ pub fn ensure(path: &Path, value: impl Display) -> Result<(), Error> {
     write(path, value)
 }
 
+/// Writes an attribute when dropped.
+#[derive(Debug)]
+pub struct Undo {
+    path: PathBuf,
+    value: String,
+}
+
+/// Gives an attribute the value `now`, and the value `later` when the result is dropped.
+pub fn set_for_now(path: PathBuf, now: impl Display, later: impl Display) -> Result<Undo, Error> {
+    ensure(&path, now).map(|()| Undo { path, value: later.to_string() })
+}
+
+impl Drop for Undo {
+    fn drop(&mut self) {
+        if let Err(error) = write(&self.path, &self.value) {
+            log::debug!("not set back: {error}");
+        }
+    }
+}
+
 /// The sorted names in `folder`; none if it cannot be read.
 pub fn list(folder: &Path) -> Vec<String> {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten();

@@ -42,6 +42,13 @@ pub fn attach(device: &Device, wanted: Option<&str>) -> Result<Option<RateContro
     Ok(rate.exists().then(|| RateControl::new(rate, Some(&available))))
 }
 
+/// Takes the device's trigger away until the result is dropped.
+pub fn detach(device: &Device) -> Result<sysfs::Undo, Error> {
+    let current = device.current_trigger();
+    let preset = sysfs::read(&current)?;
+    sysfs::set_for_now(current, "", preset)
+}
+
 fn all(device: &Device) -> impl Iterator<Item = Trigger> {
     let folders = sysfs::numbered(&device.root.join(BUS), "trigger").into_iter();
     folders

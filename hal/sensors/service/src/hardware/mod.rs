@@ -18,6 +18,7 @@ use ferrohal_platform::clock::boottime_ns;
 use ferrohal_platform::lock;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
+use std::time::Instant;
 use worker::Worker;
 
 /// Handles from here on belong to the framework.
@@ -134,10 +135,11 @@ impl Hardware {
             self.built_in.iter().filter(|(slot, _)| !is_bound(slot)).cloned().collect();
         let places =
             search::place(&missing.iter().map(|(_, spec)| spec).collect::<Vec<_>>(), &devices);
+        let deadline = Instant::now() + self.settings.patience;
         for (index, device) in devices.into_iter().enumerate() {
             let own = missing.iter().zip(&places).filter(|(_, place)| **place == Some(index));
             let open = |((slot, spec), _): (&(Slot, Sensor), _)| {
-                Some((*slot, search::open(&device, spec)?))
+                Some((*slot, search::open(&device, spec, deadline)?))
             };
             if places.contains(&Some(index)) {
                 let (slots, chips) = own.filter_map(open).unzip();
@@ -197,7 +199,7 @@ impl Hardware {
         }
         let (mut parts, mut chips) = (Vec::new(), Vec::new());
         for spec in device.kinds().into_iter().filter_map(|kind| self.dynamic_spec(&device, kind)) {
-            if let Some(chip) = search::open(&device, &spec) {
+            if let Some(chip) = search::open(&device, &spec, Instant::now()) {
                 parts.push(Part { spec, capabilities: chip.capabilities().clone() });
                 chips.push(chip);
             }

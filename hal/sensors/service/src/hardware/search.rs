@@ -6,6 +6,8 @@ use ferrohal_chips::{Chip, Device};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+const PAUSE: Duration = Duration::from_millis(100);
+
 /// The index in `devices` of the device of each of `specs`. Named devices are placed first, so that
 /// a sensor without a name cannot take one of theirs.
 pub fn place(specs: &[&Sensor], devices: &[Device]) -> Vec<Option<usize>> {
@@ -33,21 +35,27 @@ pub fn place(specs: &[&Sensor], devices: &[Device]) -> Vec<Option<usize>> {
     places
 }
 
-/// The chip that `spec` describes on `device`. What is wrong with it goes to the log.
-pub fn open(device: &Device, spec: &Sensor) -> Option<Chip> {
-    Chip::new(device, spec).map_err(|error| log::error!("{error:#}")).ok().flatten()
+/// The chip that `spec` describes on `device`, tried until `deadline`: a new device may still be
+/// waking up, or waiting for ueventd. What is wrong with it then goes to the log.
+pub fn open(device: &Device, spec: &Sensor, deadline: Instant) -> Option<Chip> {
+    loop {
+        match Chip::new(device, spec) {
+            Err(_) if Instant::now() < deadline => std::thread::sleep(PAUSE),
+            chip => return chip.map_err(|error| log::error!("{error:#}")).ok().flatten(),
+        }
+    }
 }
 
 /// The sensors of `specs` that are there, after up to `patience` for drivers that start late.
 pub fn built_in(root: &Path, specs: &[Sensor], patience: Duration) -> Vec<Part> {
-    let (specs, start): (Vec<&Sensor>, _) = (specs.iter().collect(), Instant::now());
+    let (specs, deadline): (Vec<&Sensor>, _) = (specs.iter().collect(), Instant::now() + patience);
     let (devices, places) = loop {
         let devices = Device::all(root);
         let places = place(&specs, &devices);
-        if places.iter().all(Option::is_some) || start.elapsed() >= patience {
+        if places.iter().all(Option::is_some) || Instant::now() >= deadline {
             break (devices, places);
         }
-        std::thread::sleep(Duration::from_millis(100));
+        std::thread::sleep(PAUSE);
     };
     let describe = |(spec, place): (&Sensor, Option<usize>)| {
         let Some(place) = place else {
@@ -58,7 +66,7 @@ pub fn built_in(root: &Path, specs: &[Sensor], patience: Duration) -> Vec<Part> 
             log::error!("there is no {}{named}; the devices are: {present}", spec.kind.name());
             return None;
         };
-        let capabilities = open(&devices[place], spec)?.capabilities().clone();
+        let capabilities = open(&devices[place], spec, deadline)?.capabilities().clone();
         log::info!("{} on {}", spec.kind.name(), devices[place]);
         if !capabilities.guessed.is_empty() {
             log::warn!("its driver does not tell, so give: {}", capabilities.guessed.join(", "));

@@ -181,6 +181,7 @@ impl Task {
         let deadline = self.retry.or(self.reader.deadline_ns());
         if deadline != self.armed_ns {
             self.arm(deadline)?;
+            self.report_methods();
         }
         let mut ready = [EpollEvent::empty(); 4];
         let count = self.epoll.wait(&mut ready, EpollTimeout::NONE)?;
@@ -257,7 +258,12 @@ impl Task {
             self.retry_delay_ns = LONGEST_RETRY_NS.min(self.retry_delay_ns * 2);
         }
         orders.error = error;
-        for (chip, method) in orders.methods.iter_mut().enumerate() {
+        drop(orders);
+        self.report_methods();
+    }
+
+    fn report_methods(&self) {
+        for (chip, method) in lock(&self.mailbox.orders).methods.iter_mut().enumerate() {
             *method = self.reader.method(chip);
         }
     }

@@ -116,9 +116,9 @@ impl Output {
     pub fn demand(&self) -> Option<Demand> {
         let queued = self.listener.as_ref().map(|_| (self.period_ns, self.latency_ns));
         let direct = self.direct.iter().map(|(_, pacer)| (pacer.period_ns, 0));
-        let (period_ns, latency_ns) =
-            direct.chain(queued).reduce(|a, b| (a.0.min(b.0), a.1.min(b.1)))?;
-        Some(Demand { period_ns, latency_ns })
+        let demands =
+            direct.chain(queued).map(|(period_ns, latency_ns)| Demand { period_ns, latency_ns });
+        demands.reduce(Demand::and)
     }
 
     /// Offers a value, from a chip whose period is `source_ns`, to every listener.

@@ -112,11 +112,7 @@ impl Unit {
             let users = self.outputs.iter().filter(|output| output.entry.inputs.contains(&kind));
             let wake_up = users.clone().any(|output| output.is_active() && output.entry.wake_up);
             let shortest = (1e9 / chip.part.capabilities.max_rate_hz).round() as i64;
-            let both = |a: Demand, b: Demand| Demand {
-                period_ns: a.period_ns.min(b.period_ns),
-                latency_ns: a.latency_ns.min(b.latency_ns),
-            };
-            let demand = users.filter_map(|output| need(output, kind)).reduce(both);
+            let demand = users.filter_map(|output| need(output, kind)).reduce(Demand::and);
             let demand = demand.map(|d| Demand { period_ns: d.period_ns.max(shortest), ..d });
             chip.demand = demand.filter(|_| self.parked.is_none());
             if kind == Kind::StepCounter && chip.demand.is_none() {

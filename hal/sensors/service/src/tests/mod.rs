@@ -168,6 +168,20 @@ fn a_built_in_sensor_keeps_its_place_and_resumes_when_its_device_returns() {
 }
 
 #[test]
+fn a_chip_that_does_not_answer_at_first_is_waited_for() {
+    let tree = board();
+    let device = accelerometer(&tree, 0);
+    device.set("in_accel_scale", "not yet");
+    let (profile, root) = (serde_json::from_str(ACCELEROMETER).unwrap(), tree.root().into());
+    let settings = Settings { profile, automotive: false, root, patience: PATIENCE };
+    let starting = std::thread::spawn(|| Service::start(settings).unwrap());
+    std::thread::sleep(Duration::from_millis(300));
+    device.set("in_accel_scale", 0.01);
+    let client = Client::of(starting.join().unwrap().into_interface()).unwrap();
+    assert!(default_sensor(&client.sensors, "accelerometer").is_some());
+}
+
+#[test]
 fn two_like_chips_get_different_names_and_handles() {
     let tree = board();
     let _devices = [0, 1].map(|number| accelerometer(&tree, number));
