@@ -109,8 +109,16 @@ extern "C" {
 
 impl Exif {
     /// Writes the contents of the APP1 segment into `out`, and returns their length.
-    pub(crate) fn write(&self, size: Size, thumbnail: &[u8], out: &mut [u8]) -> Result<usize> {
+    pub(crate) fn write(
+        &self,
+        size: Size,
+        exposure_time: Option<Duration>,
+        thumbnail: &[u8],
+        out: &mut [u8],
+    ) -> Result<usize> {
         let mut fields = self.fields(size);
+        let seconds = exposure_time.map(|time| Value::fractions(&[time.as_secs_f64()], 100_000));
+        fields.extend(seconds.map(|value| (Ifd::Photo, tag::EXPOSURE_TIME, value)));
         if !thumbnail.is_empty() {
             const JPEG_COMPRESSION: u16 = 6;
             fields.push((Ifd::Thumbnail, tag::COMPRESSION, Value::short(JPEG_COMPRESSION)));
@@ -253,6 +261,7 @@ mod tag {
     pub const MODEL: u16 = 0x0110;
     pub const ORIENTATION: u16 = 0x0112;
     pub const DATE_TIME: u16 = 0x0132;
+    pub const EXPOSURE_TIME: u16 = 0x829a;
     pub const F_NUMBER: u16 = 0x829d;
     pub const EXIF_VERSION: u16 = 0x9000;
     /// Of capture, and of digitising.

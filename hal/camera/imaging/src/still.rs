@@ -1,5 +1,7 @@
 //! A finished photograph: JPEG, EXIF and thumbnail.
 
+use std::time::Duration;
+
 use crate::exif::MAX_SEGMENT_BYTES;
 use crate::{
     jpeg, libyuv, Chroma, Colour, Converter, Error, Exif, Frame, Image, Rect, Result, Size, Target,
@@ -24,6 +26,8 @@ pub struct StillOptions {
 /// A copy of a frame that waits to be encoded. Its memory only grows.
 #[derive(Debug, Default)]
 pub struct Negative {
+    /// How long the frame was exposed, to be recorded with it.
+    pub exposure_time: Option<Duration>,
     image: Image,
     /// The image at a quarter of its width and height, which saves reading it for the thumbnail.
     quarter: Image,
@@ -79,7 +83,7 @@ impl StillEncoder {
         options: &StillOptions,
         out: &mut [u8],
     ) -> Result<usize> {
-        self.encode_with(image, None, options, out)
+        self.encode_with(image, None, None, options, out)
     }
 
     /// The same for a negative, whose thumbnail is quicker to make.
@@ -89,14 +93,15 @@ impl StillEncoder {
         options: &StillOptions,
         out: &mut [u8],
     ) -> Result<usize> {
-        let Negative { image, quarter, has_quarter } = negative;
-        self.encode_with(image, has_quarter.then(|| quarter.frame()), options, out)
+        let Negative { exposure_time, image, quarter, has_quarter } = negative;
+        self.encode_with(image, has_quarter.then(|| quarter.frame()), *exposure_time, options, out)
     }
 
     fn encode_with(
         &mut self,
         image: &mut Image,
         reduced: Option<Frame>,
+        exposure_time: Option<Duration>,
         options: &StillOptions,
         out: &mut [u8],
     ) -> Result<usize> {
@@ -110,7 +115,8 @@ impl StillEncoder {
             self.converter.convert(&source, crop, self.thumbnail.reshape(small, Colour::JFIF)?)?;
             length = encode_to_fit(&mut self.thumbnail, quality, &[], &mut self.thumbnail_jpeg)?;
         }
-        let length = options.exif.write(size, &self.thumbnail_jpeg[..length], &mut self.segment)?;
+        let thumbnail = &self.thumbnail_jpeg[..length];
+        let length = options.exif.write(size, exposure_time, thumbnail, &mut self.segment)?;
         encode_to_fit(image, options.quality, &self.segment[..length], out)
     }
 }

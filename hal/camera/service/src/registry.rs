@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::sync::{Arc, Mutex, Weak};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ferrohal_board::camera::{Builtin, Camera as Profile};
 use ferrohal_platform::lock;
@@ -22,6 +22,8 @@ const FIRST_EXTERNAL_ID: u32 = 100;
 /// A node may refuse to open while its device starts or resets, and nothing tells when it stops.
 const RETRY_PERIOD: Duration = Duration::from_millis(250);
 const RETRIES: u32 = 120;
+/// A flash has a driver of its own, which may start after the service does.
+const FLASH_PATIENCE: Duration = Duration::from_secs(3);
 
 /// What the registry shares with each camera.
 pub struct Surroundings {
@@ -58,6 +60,7 @@ pub struct Registry {
     cameras: Mutex<BTreeMap<u32, Arc<Camera>>>,
     /// Held while status changes are announced, to keep them in order.
     memory: Mutex<Memory>,
+    started: Instant,
 }
 
 impl Registry {
@@ -70,6 +73,7 @@ impl Registry {
             surroundings,
             cameras: Mutex::default(),
             memory: Mutex::default(),
+            started: Instant::now(),
         });
         if !registry.scan() {
             registry.surroundings.request_scan();
@@ -214,7 +218,15 @@ impl Registry {
 
     fn open_flash(&self, id: u32, builtin: &Builtin) -> Option<Torch> {
         let folder = builtin.flash.as_ref()?;
-        let led = Led::open(Path::new(folder))
+        let led = loop {
+            match Led::open(Path::new(folder)) {
+                Err(_) if self.started.elapsed() < FLASH_PATIENCE => {
+                    std::thread::sleep(RETRY_PERIOD)
+                }
+                led => break led,
+            }
+        };
+        let led = led
             .inspect_err(|error| log::error!("the flash {folder} cannot be used: {error}"))
             .ok()?;
         let (surroundings, name) = (self.surroundings.clone(), device_name(id));

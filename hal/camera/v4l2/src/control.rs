@@ -18,6 +18,8 @@ impl ControlId {
     pub const POWER_LINE_FREQUENCY: Self = Self(0x0098_0918);
     /// Menu: automatic, manual, shutter priority, aperture priority.
     pub const EXPOSURE_AUTO: Self = Self(0x009a_0901);
+    /// The exposure time, in units of 100 µs.
+    pub const EXPOSURE_ABSOLUTE: Self = Self(0x009a_0902);
     /// Boolean: auto-exposure may lower the frame rate.
     pub const EXPOSURE_AUTO_PRIORITY: Self = Self(0x009a_0903);
     /// The lens position; larger is nearer.

@@ -53,7 +53,7 @@ fn add_device(provider: &Provider, name: &str) -> Result<()> {
 
 /// Without these, `android.hardware.Camera.open` fails.
 fn old_api(_: &Provider, camera: &Camera) -> Result<()> {
-    const LEAST_PREVIEW_RATE: f64 = 10.0;
+    const LEAST_PREVIEW_RATE: f64 = 29.97;
     const GREATEST_DEFAULT_RATE: f64 = 30.0;
     only_colour(camera)?;
     let all = &camera.characteristics;
@@ -61,7 +61,10 @@ fn old_api(_: &Provider, camera: &Camera) -> Result<()> {
     previews.retain(|&size| {
         size.area() <= 1920 * 1920 && camera.top_rate(PRIVATE, size) >= LEAST_PREVIEW_RATE
     });
-    ensure!(previews.iter().any(|size| size.fits_in(FULL_HD)), "no size is fit for a preview");
+    ensure!(
+        previews.iter().any(|size| size.fits_in(FULL_HD)),
+        "no size up to 1080p runs at 30 fps"
+    );
     // The framework allows a frame a second for rounding.
     let rates = previews.iter().map(|&size| camera.top_rate(PRIVATE, size) + 1.0);
     let common = rates.fold(GREATEST_DEFAULT_RATE, f64::min);

@@ -85,6 +85,10 @@ pub struct Controls {
     pub variable_rate: bool,
     /// The power line menu's items, which Android numbers alike. Empty if there is no choice.
     pub antibanding: Vec<u8>,
+    /// Automatic if that is offered, or else the mains frequency that the camera was made for.
+    pub usual_antibanding: u8,
+    /// It tells its exposure time.
+    pub exposure_time: bool,
     pub focus: Option<Focus>,
 }
 
@@ -125,11 +129,16 @@ impl Controls {
             antibanding: (antibanding::OFF..=antibanding::AUTO)
                 .filter(|m| usable && offered(m))
                 .collect(),
+            usual_antibanding: match u8::try_from(power_line.default) {
+                _ if !usable || offered(&antibanding::AUTO) => antibanding::AUTO,
+                Ok(antibanding::HZ_50) => antibanding::HZ_50,
+                _ => antibanding::HZ_60,
+            },
+            exposure_time: has(ControlId::EXPOSURE_ABSOLUTE)?,
             focus: (focus.continuous || focus.sweep).then_some(focus),
         })
     }
 
-    /// In ascending order, so that the last is the most automatic.
     pub fn antibanding_modes(&self) -> &[u8] {
         match &self.antibanding[..] {
             [] => &[antibanding::AUTO],

@@ -12,7 +12,7 @@ use ferrohal_board::camera::{Builtin, Lens};
 use ferrohal_v4l2::{Device, Error};
 
 use controls::Controls;
-use sensor::Sensor;
+use sensor::{Sensor, OLD_API_RATE};
 
 /// A camera's abilities: those that its driver reports, and those in the profile.
 #[derive(Debug)]
@@ -37,6 +37,10 @@ impl Model {
             modes.retain(|mode| allowed.contains(&mode.pixel_format.to_string()));
         }
         let Some(sensor) = Sensor::new(modes) else { return Ok(None) };
+        if sensor.top_rate(&[]) < OLD_API_RATE {
+            let card = &device.identity().card;
+            log::warn!("{card}: android.hardware.Camera opens no camera under {OLD_API_RATE} fps");
+        }
         let mut controls = Controls::read(device)?;
         // The autofocus feature flag is made from the profile, so the profile decides.
         match (builtin.map(Builtin::has_autofocus), controls.focus.is_some()) {

@@ -24,6 +24,8 @@ pub struct Outcome {
     pub ae_locked: bool,
     pub awb_locked: bool,
     pub exposure_steps: i32,
+    /// For a photograph's EXIF.
+    pub exposure_time: Option<Duration>,
     pub precapture: bool,
     pub too_dark: bool,
     pub flash_lit: bool,

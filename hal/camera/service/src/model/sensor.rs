@@ -13,8 +13,8 @@ use ferrohal_v4l2::{Interval, Mode, COMMON_SIZES};
 const MAX_RATE: u32 = 60;
 /// Rates that applications count on, which dropping frames makes from a multiple.
 const DIVIDED_RATES: [u32; 2] = [15, 30];
-/// The framework opens no camera for the old API without a range that ends at or below this.
-const OLD_API_RATE: u32 = 30;
+/// The old API opens no camera without a size at this rate, and a range that ends at or below it.
+pub const OLD_API_RATE: u32 = 30;
 /// The floor of a variable range, at which auto-exposure may work in dim light.
 const DIM_LIGHT_RATE: u32 = 15;
 
@@ -30,6 +30,13 @@ pub struct RateRange {
 pub struct Plan {
     pub mode: Mode,
     pub interval: Interval,
+}
+
+/// What a plan is to spare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scarce {
+    Processor,
+    Bandwidth,
 }
 
 #[derive(Debug)]
@@ -82,13 +89,15 @@ impl Sensor {
         self.modes_for(streams).map(top_rate).max().unwrap_or_default().clamp(1, MAX_RATE)
     }
 
-    /// The cheapest way to serve `streams` at `rate`, or else the fastest.
-    pub fn plan(&self, streams: &[Size], rate: u32) -> Option<Plan> {
+    /// The cheapest way to serve `streams` at `rate`, or else the fastest. The rate counts for more
+    /// than the view: the one mode that shows everything may run at two frames a second.
+    pub fn plan(&self, streams: &[Size], rate: u32, scarce: Scarce) -> Option<Plan> {
         let mode = self.modes_for(streams).min_by_key(|mode| {
             let format = mode.pixel_format;
             (
                 rate.saturating_sub(top_rate(mode)),
-                format.is_compressed(),
+                streams.iter().filter(|&&stream| self.narrows(mode, stream)).count(),
+                format.is_compressed() == (scarce == Scarce::Processor),
                 size_of(mode).area(),
                 format,
             )
@@ -106,21 +115,23 @@ impl Sensor {
         let (view, shown) = (window.trimmed_to(stream), self.active_array.trimmed_to(frame));
         let scale = |length: u32, to: u32, from: u32| (length * to).div_ceil(from.max(1));
         let width = scale(view.width, frame.width, shown.width);
-        Rect::centred(Size::new(width, scale(view.height, frame.height, shown.height)), frame)
+        let size = Size::new(width, scale(view.height, frame.height, shown.height));
+        Rect::centred(if size.fits_in(frame) { size } else { frame.trimmed_to(stream) }, frame)
     }
 
-    /// The modes that give each stream its whole field of view without enlarging.
+    /// Whether `mode` shows less than the stream's whole field of view.
+    fn narrows(&self, mode: &Mode, stream: Size) -> bool {
+        !self.active_array.trimmed_to(stream).fits_in(self.active_array.trimmed_to(size_of(mode)))
+    }
+
+    /// The modes that fill each stream without enlarging.
     fn modes_for<'a, 's>(&'a self, streams: &'s [Size]) -> impl Iterator<Item = &'a Mode> + 's
     where
         'a: 's,
     {
-        let whole = self.active_array;
         self.modes.iter().filter(move |mode| {
-            let frame = size_of(mode);
-            streams.iter().all(|&stream| {
-                whole.trimmed_to(stream).fits_in(whole.trimmed_to(frame))
-                    && stream.fits_in(self.crop(frame, whole, stream).size)
-            })
+            let crop = |stream| self.crop(size_of(mode), self.active_array, stream);
+            streams.iter().all(|&stream| stream.fits_in(crop(stream).size))
         })
     }
 }
@@ -156,7 +167,7 @@ mod tests {
     }
 
     fn plan(streams: &[Size], rate: u32) -> (PixelFormat, Size, u32) {
-        let Plan { mode, interval } = webcam().plan(streams, rate).unwrap();
+        let Plan { mode, interval } = webcam().plan(streams, rate, Scarce::Processor).unwrap();
         (mode.pixel_format, size_of(&mode), interval.rate())
     }
 
@@ -175,12 +186,27 @@ mod tests {
     }
 
     #[test]
+    fn two_streams_run_as_fast_as_the_slower_alone_even_if_that_narrows_the_view() {
+        let whole = Size::new(2304, 1536);
+        let modes = [(Yuyv, whole, &[2][..]), (Mjpeg, FULL_HD, &[30]), (Yuyv, VGA, &[30])];
+        let sensor = sensor(&modes).unwrap();
+        assert_eq!(sensor.top_rate(&[FULL_HD, VGA]), 30);
+        let mode =
+            |rate| size_of(&sensor.plan(&[FULL_HD, VGA], rate, Scarce::Processor).unwrap().mode);
+        assert_eq!([mode(30), mode(2)], [FULL_HD, whole]);
+        assert_eq!(sensor.crop(FULL_HD, whole, VGA).to_string(), "1440x1080+240+0");
+    }
+
+    #[test]
     fn every_size_has_a_mode_and_a_rate() {
         let odd =
             sensor(&[(Yuyv, Size::new(1922, 1082), &[7]), (Yuyv, Size::new(1600, 1200), &[9])]);
         for sensor in [webcam(), odd.unwrap()] {
-            assert!(sensor.sizes.iter().all(|&size| sensor.plan(&[size], 30).is_some()));
-            assert!(sensor.plan(&sensor.sizes, 30).is_some());
+            assert!(sensor
+                .sizes
+                .iter()
+                .all(|&size| sensor.plan(&[size], 30, Scarce::Processor).is_some()));
+            assert!(sensor.plan(&sensor.sizes, 30, Scarce::Processor).is_some());
         }
         assert_eq!([HD, FULL_HD].map(|size| webcam().top_rate(&[size])), [60, 30]);
     }

@@ -158,8 +158,7 @@ impl Settings {
                 .first(tags::CONTROL_AE_EXPOSURE_COMPENSATION)
                 .map_or(0, |steps| steps.clamp(lowest_bias, highest_bias)),
             antibanding: among(tags::CONTROL_AE_ANTIBANDING_MODE, controls.antibanding_modes())
-                .or(controls.antibanding_modes().last().copied())
-                .unwrap_or(antibanding::AUTO),
+                .unwrap_or(controls.usual_antibanding),
             precapture_trigger: trigger(tags::CONTROL_AE_PRECAPTURE_TRIGGER),
             af_mode: among(tags::CONTROL_AF_MODE, controls.focus_modes())
                 .or(best_focus)

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ferrohal_camera_imaging::Frame;
 use ferrohal_camera_metadata::enums::{ae_mode, capture_intent, flash_mode, trigger};
-use ferrohal_v4l2::{ControlId, Device};
+use ferrohal_v4l2::{ControlId, Device, Interval};
 
 use super::focus::Autofocus;
 use super::knobs::Knobs;
@@ -19,6 +19,7 @@ use crate::model::settings::Settings;
 const DARK: f32 = 0.2;
 /// The time that the camera's own auto-exposure is given to adapt to the flash.
 const FLASH_SETTLING: Duration = Duration::from_millis(300);
+const EXPOSURE_UNIT: Duration = Duration::from_micros(100);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Lamp {
@@ -56,6 +57,17 @@ impl Automatics {
         outcome.too_dark = self.is_dark && settings.ae_mode == ae_mode::ON_AUTO_FLASH;
         outcome.precapture = settings.precapture_trigger == trigger::START;
         (outcome, self.lamp_settled)
+    }
+
+    /// CTS wants one of every `LIMITED` camera, so the frame time stands in as its upper bound.
+    pub fn exposure_time(&self, device: &dyn Device, settings: &Settings) -> Option<Duration> {
+        let model = &self.camera.model;
+        let told =
+            model.controls.exposure_time.then(|| device.control(ControlId::EXPOSURE_ABSOLUTE));
+        match told {
+            Some(Ok(units @ 1..)) => Some(EXPOSURE_UNIT * units as u32),
+            _ => model.is_limited().then(|| Interval::per_second(settings.rate.max).duration()),
+        }
     }
 
     /// Takes the scene's brightness from a frame that has just been captured.

@@ -83,6 +83,9 @@ impl Capture {
             return Err(Fault::Cancelled);
         }
         let (mut outcome, not_before) = automatics.apply(source.device(), &request.settings);
+        if request.destinations.iter().any(|destination| destination.output.is_jpeg()) {
+            outcome.exposure_time = automatics.exposure_time(source.device(), &request.settings);
+        }
         let captured = source.with_frame(request, not_before, |request, frame, timing| {
             automatics.observe(frame);
             (outcome.timestamp, outcome.readout) = (timing.timestamp, timing.readout);
@@ -123,6 +126,7 @@ impl Delivery {
 
         for destination in jpeg {
             let (size, mut negative) = (destination.output.size, stills.spare_negative());
+            negative.exposure_time = outcome.exposure_time;
             let copied = negative.expose(converter, frame, crop(size), size);
             lock(&pipeline.state).in_flight += 1;
             stills.encode(

@@ -60,9 +60,13 @@ impl Autofocus {
         }
         let starts = settings.af_trigger == trigger::START && settings.af_mode != af_mode::OFF;
         self.state = match self.state {
-            State::Free if starts && follows => {
-                State::Locked { sharp: status().map_or(true, is_sharp) }
-            }
+            // For a picture, a scan that is under way is let finish.
+            State::Free if starts && follows => match status() {
+                Some(status) if settings.af_mode == af_mode::CONTINUOUS_PICTURE => {
+                    sweep_on(1, Some(status))
+                }
+                status => State::Locked { sharp: status.map_or(true, is_sharp) },
+            },
             _ if starts && !follows => State::Sweeping { frames: 0 },
             State::Sweeping { frames } => sweep_on(frames + 1, status()),
             state => state,
@@ -70,7 +74,11 @@ impl Autofocus {
 
         let is_sweeping = matches!(self.state, State::Sweeping { .. });
         if focus.continuous {
-            let moves = (follows && self.state == State::Free) || (is_sweeping && !focus.sweep);
+            let moves = if is_sweeping {
+                follows || !focus.sweep
+            } else {
+                follows && self.state == State::Free
+            };
             knobs.set(device, ControlId::FOCUS_AUTO, moves.into());
         }
         if focus.sweep && self.state == (State::Sweeping { frames: 0 }) {
@@ -80,6 +88,7 @@ impl Autofocus {
             }
         }
         let state = match self.state {
+            State::Sweeping { .. } if follows => af_state::PASSIVE_SCAN,
             State::Sweeping { .. } => af_state::ACTIVE_SCAN,
             State::Locked { sharp: true } => af_state::FOCUSED_LOCKED,
             State::Locked { sharp: false } => af_state::NOT_FOCUSED_LOCKED,

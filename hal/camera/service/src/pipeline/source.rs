@@ -13,10 +13,12 @@ use ferrohal_v4l2::{
 
 use super::{now, Pipeline, Request, WAIT_SLICE};
 use crate::camera::Camera;
-use crate::model::sensor::{size_of, top_rate, Plan};
+use crate::model::sensor::{size_of, top_rate, Plan, Scarce};
 
 /// Webcams often begin with broken frames. Up to this many are passed over in silence.
 const WARM_UP_FRAMES: u32 = 8;
+/// So many broken frames in a row count as a failure of the stream.
+const MOST_DAMAGED_FRAMES: u32 = 30;
 /// More than the driver has buffers. Beyond this, old timestamps are the driver's fault.
 const MOST_STALE_FRAMES: u32 = 12;
 /// The stream is restarted after a failure, but this many in a row end the session.
@@ -41,7 +43,9 @@ pub(super) struct Timing {
 /// A running sensor.
 struct Stream {
     plan: Plan,
-    warm_up: u32,
+    is_warm: bool,
+    /// The broken frames since the last sound one.
+    damaged: u32,
     /// The last frame's sequence number and time.
     last: Option<(u32, Duration)>,
 }
@@ -52,6 +56,7 @@ pub(super) struct Source {
     device: Box<dyn Device>,
     stream: Option<Stream>,
     failures: u32,
+    scarce: Scarce,
     trusts_timestamps: bool,
     decoder: Decoder,
     pattern: Image,
@@ -70,6 +75,7 @@ impl Source {
             device,
             stream: None,
             failures: 0,
+            scarce: Scarce::Processor,
             trusts_timestamps: true,
             decoder,
             pattern,
@@ -97,22 +103,18 @@ impl Source {
         not_before: Duration,
         deliver: impl FnOnce(&mut Request, &Frame, Timing),
     ) -> Result<(), Fault> {
-        let rate = request.settings.rate.max;
-        let plan = self.camera.model.sensor.plan(&request.stream_sizes, rate);
-        let plan = plan.ok_or_else(|| Fault::Broken("no mode serves the streams".into()))?;
         if let Some(pattern) = request.settings.pattern() {
-            let time = self.draw(pattern, &plan, rate)?;
+            let plan = self.plan(request)?;
+            let time = self.draw(pattern, &plan, request.settings.rate.max)?;
             let timing = self.timing(time, &plan);
             deliver(request, &self.pattern.frame(), timing);
             return Ok(());
         }
+        let plan = self.start(request).map_err(|fault| self.recover(fault))?;
         loop {
             let (info, time) =
                 self.next(&plan, request, not_before).map_err(|fault| self.recover(fault))?;
-            self.failures = 0;
             let timing = self.timing(time, &plan);
-            let warm_up =
-                self.stream.as_mut().map_or(0, |stream| std::mem::take(&mut stream.warm_up));
             let why = match self
                 .device
                 .frame()
@@ -120,17 +122,54 @@ impl Source {
                 .map(|raw| view(&raw, &mut self.decoder))
             {
                 Some(Ok(frame)) => {
+                    self.failures = 0;
+                    self.stream.iter_mut().for_each(|it| (it.is_warm, it.damaged) = (true, 0));
                     deliver(request, &frame, timing);
                     return Ok(());
                 }
                 Some(Err(error)) => format!("the frame is damaged: {error}"),
                 None => "the driver marked the frame as damaged".into(),
             };
-            self.camera.status.counters.damaged.add(1);
-            match (&mut self.stream, warm_up.checked_sub(1)) {
-                (Some(stream), Some(left)) => stream.warm_up = left,
-                _ => return Err(Fault::Frame(why)),
+            self.count_damaged(why)?;
+        }
+    }
+
+    fn plan(&self, request: &Request) -> Result<Plan, Fault> {
+        let (streams, rate) = (&request.stream_sizes, request.settings.rate.max);
+        let plan = self.camera.model.sensor.plan(streams, rate, self.scarce);
+        plan.ok_or_else(|| Fault::Broken("no mode serves the streams".into()))
+    }
+
+    /// Has the sensor run as the request needs.
+    fn start(&mut self, request: &Request) -> Result<Plan, Fault> {
+        let plan = self.plan(request)?;
+        if self.stream.as_ref().is_some_and(|stream| stream.plan == plan) {
+            return Ok(plan);
+        }
+        self.stop();
+        if let Err(error) = self.device.start(&plan.mode, plan.interval) {
+            // A USB bus that another camera uses may have no room for uncompressed frames.
+            self.scarce = Scarce::Bandwidth;
+            if self.plan(request)? == plan {
+                return Err(error.into());
             }
+            log::warn!("camera {}: {error}; trying compressed frames", self.camera.id);
+            return self.start(request);
+        }
+        self.stream = Some(Stream { plan: plan.clone(), is_warm: false, damaged: 0, last: None });
+        lock(&self.pipeline.state).plan = Some(plan.clone());
+        Ok(plan)
+    }
+
+    /// Fails unless the request may wait for another frame.
+    fn count_damaged(&mut self, why: String) -> Result<(), Fault> {
+        self.camera.status.counters.damaged.add(1);
+        let Some(stream) = &mut self.stream else { return Err(Fault::Frame(why)) };
+        stream.damaged += 1;
+        match stream.damaged {
+            ..=WARM_UP_FRAMES if !stream.is_warm => Ok(()),
+            MOST_DAMAGED_FRAMES.. => Err(self.recover(Fault::Frame(why))),
+            _ => Err(Fault::Frame(why)),
         }
     }
 
@@ -160,12 +199,6 @@ impl Source {
         request: &Request,
         not_before: Duration,
     ) -> Result<(FrameInfo, Duration), Fault> {
-        if self.stream.as_ref().map(|stream| &stream.plan) != Some(plan) {
-            self.stop();
-            self.device.start(&plan.mode, plan.interval)?;
-            self.stream = Some(Stream { plan: plan.clone(), warm_up: WARM_UP_FRAMES, last: None });
-            lock(&self.pipeline.state).plan = Some(plan.clone());
-        }
         let (interval, rate) = (plan.interval.duration(), request.settings.rate.max);
         let is_too_fast = plan.interval.rate() > rate;
         // The frame that was being exposed when the request came is still good.

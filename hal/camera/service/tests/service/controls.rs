@@ -2,7 +2,7 @@
 
 use ferrohal_camera_metadata::enums::*;
 use ferrohal_camera_metadata::{tags, Metadata, Tag};
-use ferrohal_v4l2::{ControlId, PixelFormat};
+use ferrohal_v4l2::{Control, ControlId, PixelFormat};
 use ferrohal_vts_camera::client::Session;
 
 use crate::fake::*;
@@ -38,6 +38,39 @@ fn a_webcam_locks_by_switching_its_automatics_off() {
     assert_eq!(values(), [3, 1]);
     with(&mut run, &[(tags::CONTROL_AE_ANTIBANDING_MODE, antibanding::HZ_50)]);
     assert_eq!(bench.hardware().values[&ControlId::POWER_LINE_FREQUENCY], 1);
+}
+
+#[test]
+fn a_webcam_keeps_the_mains_frequency_that_it_was_made_for() {
+    for (default, expected) in [(0, 2), (1, 1), (2, 2)] {
+        let mut hardware = Hardware::webcam();
+        hardware.controls.get_mut(&ControlId::POWER_LINE_FREQUENCY).unwrap().default = default;
+        let bench = Bench::external(hardware);
+        with(&mut bench.session(), &[]);
+        assert_eq!(bench.hardware().values[&ControlId::POWER_LINE_FREQUENCY], expected);
+    }
+}
+
+#[test]
+fn a_photograph_has_the_drivers_exposure_time_or_on_a_limited_camera_the_frame_time() {
+    let mut telling = Hardware::webcam();
+    telling.controls.insert(ControlId::EXPOSURE_ABSOLUTE, Control::default());
+    telling.values.insert(ControlId::EXPOSURE_ABSOLUTE, 125);
+    for (bench, expected) in [
+        (Bench::external(telling), Some(0.0125)),
+        (Bench::external(Hardware::webcam()), None),
+        (Bench::builtin(Hardware::module()), Some(0.03333)),
+    ] {
+        let (mut session, settings) = bench.session();
+        let jpeg = session.capture(&settings, &[1]).unwrap().jpeg(1).unwrap();
+        let read =
+            exif::Reader::new().read_from_container(&mut std::io::Cursor::new(jpeg)).unwrap();
+        let seconds = read.get_field(exif::Tag::ExposureTime, exif::In::PRIMARY).map(|field| {
+            let exif::Value::Rational(fractions) = &field.value else { panic!("{field:?}") };
+            fractions[0].to_f64()
+        });
+        assert_eq!(seconds, expected);
+    }
 }
 
 #[test]
@@ -85,6 +118,25 @@ fn continuous_focus_locks_on_a_trigger_and_manual_focus_moves_the_lens() {
         [ControlId::FOCUS_AUTO, ControlId::FOCUS_ABSOLUTE].map(|id| bench.hardware().values[&id]),
         [0, 100]
     );
+}
+
+#[test]
+fn a_trigger_during_a_scan_lets_it_finish_for_a_picture_and_not_for_video() {
+    let mut hardware = Hardware::module();
+    hardware.controls.insert(ControlId::FOCUS_AUTO, Control::default());
+    let bench = Bench::builtin(hardware);
+    let mut run = bench.session();
+    for (mode, trigger, status, state, moves) in [
+        (af_mode::CONTINUOUS_VIDEO, trigger::START, 1, af_state::NOT_FOCUSED_LOCKED, 0),
+        (af_mode::CONTINUOUS_PICTURE, trigger::START, 1, af_state::PASSIVE_SCAN, 1),
+        (af_mode::CONTINUOUS_PICTURE, trigger::IDLE, 1, af_state::PASSIVE_SCAN, 1),
+        (af_mode::CONTINUOUS_PICTURE, trigger::IDLE, 2, af_state::FOCUSED_LOCKED, 0),
+    ] {
+        bench.hardware().values.insert(ControlId::AUTO_FOCUS_STATUS, status);
+        assert_eq!(focus(&mut run, mode, trigger), state);
+        assert_eq!(bench.hardware().values[&ControlId::FOCUS_AUTO], moves);
+    }
+    assert!(!bench.hardware().values.contains_key(&ControlId::AUTO_FOCUS_START));
 }
 
 #[test]

@@ -69,6 +69,20 @@ fn a_late_builtin_camera_is_explained_and_then_announced() {
 }
 
 #[test]
+fn a_flash_whose_driver_starts_late_is_waited_for() {
+    let folder = tempfile::tempdir().unwrap();
+    let flash = Some(folder.path().display().to_string());
+    let camera = Builtin { card: Some("Plain".into()), flash, ..Builtin::default() };
+    let profile = Profile { builtin: vec![camera], ..Profile::default() };
+    let starting =
+        std::thread::spawn(|| Bench::new(profile, vec![Hardware::module()], Options::default()));
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    std::fs::write(folder.path().join("max_brightness"), "5").unwrap();
+    let all = starting.join().unwrap().camera().characteristics;
+    assert_eq!(all.get(tags::FLASH_INFO_AVAILABLE), [1]);
+}
+
+#[test]
 fn a_camera_unplugged_while_idle_ends_its_session_and_returns_with_its_id() {
     use CameraDeviceStatus as Is;
     let bench = Bench::external(Hardware::webcam());

@@ -40,6 +40,8 @@ pub struct Hardware {
     pub controls: BTreeMap<ControlId, Control>,
     pub values: BTreeMap<ControlId, i32>,
     pub refuses_controls: bool,
+    /// The bus has room for compressed frames only.
+    pub is_crowded: bool,
     pub is_plugged: bool,
     pub is_stalled: bool,
     pub is_dark: bool,
@@ -89,6 +91,7 @@ impl Hardware {
             controls: BTreeMap::new(),
             values: BTreeMap::new(),
             refuses_controls: false,
+            is_crowded: false,
             is_plugged: true,
             is_stalled: false,
             is_dark: false,
@@ -195,6 +198,12 @@ impl Device for Open {
     }
 
     fn start(&mut self, mode: &Mode, interval: Interval) -> Result<()> {
+        if self.hardware()?.is_crowded && !mode.pixel_format.is_compressed() {
+            return Err(Error::System {
+                call: "VIDIOC_STREAMON",
+                errno: nix::errno::Errno::ENOSPC,
+            });
+        }
         let picture = self.hardware()?.picture(mode);
         self.hardware()?.streaming = Some((mode.clone(), interval));
         let Mode { pixel_format, width, height, .. } = *mode;

@@ -47,6 +47,37 @@ fn a_bad_frame_costs_its_request_except_while_the_camera_warms_up() {
 }
 
 #[test]
+fn a_long_run_of_bad_frames_restarts_the_stream_and_a_second_ends_the_session() {
+    let bench = Bench::external(Hardware::webcam());
+    let (mut session, settings) = bench.session();
+    session.capture(&settings, &[0]).unwrap();
+    bench.hardware().mishaps = [Mishap::Flagged; 1000].into();
+    for _ in 0..30 {
+        assert!(bench.hardware().streaming.is_some());
+        assert_eq!(errors_of_next(&mut session), [ErrorCode::ERROR_REQUEST]);
+    }
+    assert!(bench.hardware().streaming.is_none());
+    // The first eight are skipped this time.
+    (8..30).for_each(|_| drop(errors_of_next(&mut session)));
+    session.wait_for_device_error().unwrap();
+}
+
+#[test]
+fn a_bus_with_no_room_for_plain_frames_gets_compressed_ones_if_there_are_any() {
+    let mut hardware = Hardware { is_crowded: true, ..Hardware::plain(PixelFormat::Yuyv) };
+    hardware.modes.extend(Hardware::webcam().modes);
+    let bench = Bench::external(hardware);
+    let (mut session, settings) = bench.session();
+    session.capture(&settings, &[0]).unwrap().picture(0).unwrap().expect_bars(&SCENE).unwrap();
+
+    let bench =
+        Bench::external(Hardware { is_crowded: true, ..Hardware::plain(PixelFormat::Yuyv) });
+    let (mut session, settings) = bench.session();
+    let frame = session.submit(Some(&settings), &[0]).unwrap();
+    assert_eq!(session.wait(frame).unwrap().errors, [ErrorCode::ERROR_REQUEST]);
+}
+
+#[test]
 fn dump_shows_the_session_and_the_frames_that_were_dropped() {
     let bench = Bench::external(Hardware {
         mishaps: [Mishap::Gap(0), Mishap::Gap(7)].into(),
