@@ -55,7 +55,12 @@ impl<'a> Mixer<'a> {
 
     /// The names of all controls.
     pub fn names(&self) -> impl Iterator<Item = String> + '_ {
-        self.controls.iter().map(|id| sys::text(&id.name))
+        self.controls().map(|(name, _)| name)
+    }
+
+    /// The name and index of each control.
+    pub fn controls(&self) -> impl Iterator<Item = (String, u32)> + '_ {
+        self.controls.iter().map(|id| (sys::text(&id.name), id.index))
     }
 
     /// Reads a control, one number a channel. `index` tells apart controls of one name. A jack

@@ -1,6 +1,7 @@
 //! Opening what is behind a device port. Nothing here runs on a stream's real-time thread.
 
 mod choice;
+mod levels;
 mod pcm;
 mod routes;
 
@@ -11,9 +12,9 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
 use anyhow::{anyhow, ensure, Result};
-use ferrohal_alsa::{Access, Capabilities, PcmAddress, Setup, Value};
-use ferrohal_audio_convert::Spec;
-use ferrohal_audio_stream::{Card, Clock, Direction, Geometry, Pipe, TimedCard};
+use ferrohal_alsa::{Access, Capabilities, Error, PcmAddress, Setup};
+use ferrohal_audio_convert::{Converter, Spec};
+use ferrohal_audio_stream::{is_working, Card, Clock, Direction, Geometry, Pipe, TimedCard};
 use ferrohal_board::audio::{Audio, Setting};
 use ferrohal_platform::{clock, lock};
 
@@ -26,8 +27,6 @@ use crate::frame::Frame;
 const SUBMIX_PERIODS: usize = 8;
 /// AAudio picks how much of a mapped buffer to fill, and needs room to grow after a glitch.
 const LEAST_MAPPED_BURSTS: u32 = 32;
-/// The usual names of a USB device's output level.
-const USB_LEVELS: [&str; 5] = ["Master", "PCM", "Speaker", "Headphone", "Headset"];
 
 /// Where a device port's audio goes to or comes from.
 #[derive(Clone, Debug, PartialEq)]
@@ -128,17 +127,9 @@ impl Hardware {
         Ok(self.card(&pcm.card)?.mixer()?.get(jack, 0)?.iter().any(|&value| value != 0))
     }
 
-    /// Turns a USB device's own level up. Android sets the volume in software, and many devices
-    /// start muted or at a whisper.
+    /// Turns a USB device's own output level up.
     pub fn turn_up(&self, pcm: &Pcm) -> Result<()> {
-        let card = self.card(&pcm.card)?;
-        let mixer = card.mixer()?;
-        let is_level = |name: &String| {
-            name.split_once(" Playback ").is_some_and(|(stem, _)| USB_LEVELS.contains(&stem))
-        };
-        for name in mixer.names().filter(is_level) {
-            mixer.set(&name, 0, Value::Maximum)?;
-        }
+        levels::turn_up(&self.card(&pcm.card)?.mixer()?);
         Ok(())
     }
 
@@ -149,6 +140,28 @@ impl Hardware {
             Endpoint::Submix(address) => Ok(self.open_submix(address, direction, client.rate)),
             Endpoint::Void => Ok(self.open_void(direction, client)),
         }
+    }
+
+    /// Opens an endpoint that has failed before, if it now works. A card that opens and then stands
+    /// still would hold its stream up for a second each time.
+    pub fn reopen(
+        &self,
+        endpoint: &Endpoint,
+        direction: Direction,
+        client: Frame,
+    ) -> Result<Opened> {
+        let Endpoint::Pcm(pcm) = endpoint else { return self.open(endpoint, direction, client) };
+        // Whoever has the PCM would hear our route go on and off at each try.
+        if let Some(busy) = self.card(&pcm.card)?.open_pcm(pcm.address).err().filter(Error::is_busy)
+        {
+            return Err(busy.into());
+        }
+        let Opened { mut card, spec, summary } = self.open_pcm(pcm, client)?;
+        let frames = card.geometry().buffer;
+        let mut converter = Converter::new(spec.clone(), spec.clone(), frames)?;
+        let silence = if direction == Direction::Output { converter.silence(frames) } else { &[] };
+        ensure!(is_working(&mut *card, silence, &Monotonic), "{summary}: it does not move");
+        Ok(Opened { card, spec, summary })
     }
 
     /// A card that only keeps time.

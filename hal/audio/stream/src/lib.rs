@@ -21,6 +21,7 @@ mod queue;
 mod recorder;
 mod recovery;
 mod timed;
+mod trial;
 
 pub use card::{Card, Clock, Direction, Fault, Geometry, Status};
 pub use controls::{Controls, Level};
@@ -34,6 +35,7 @@ pub use player::{Player, Players};
 pub use position::Position;
 pub use recorder::Recorder;
 pub use timed::TimedCard;
+pub use trial::is_working;
 
 #[cfg(test)]
 mod tests;

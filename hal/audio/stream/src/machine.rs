@@ -197,6 +197,8 @@ impl Machine {
             | (Input, _, Command::Drain(DrainMode::All | DrainMode::Early)) => {
                 return Err(Refusal::BadValue)
             }
+            // libaudiohal ignores the state in a status, so only a refusal disconnects AAudio.
+            (_, State::Error, _) => return Err(Refusal::WrongState),
             (_, state, Command::Status) => state,
             (_, Standby, Command::Start) => Idle,
             (_, Idle, Command::Standby) => Standby,

@@ -22,6 +22,8 @@ pub struct Mapped {
     /// The position at which the card last started. It starts at the top of its buffer, and the
     /// client takes the position modulo the buffer's size, so this is a multiple of that.
     origin: u64,
+    /// What the card had moved at its last reading, and since when that has not changed.
+    progress: (u64, Option<Duration>),
     tracker: Tracker,
 }
 
@@ -44,6 +46,7 @@ impl Mapped {
             running: false,
             lost: false,
             origin: 0,
+            progress: (0, None),
             tracker,
         }
     }
@@ -51,6 +54,7 @@ impl Mapped {
     fn start(&mut self) -> Result<(), Lost> {
         let buffer = self.guarded.card.geometry().buffer.max(1) as u64;
         self.origin = self.tracker.last().map_or(0, |last| last.frames.next_multiple_of(buffer));
+        self.progress = (0, None);
         self.tracker.interrupt();
         for _ in ATTEMPTS {
             let Err(fault) = self.guarded.card.start() else { return Ok(()) };
@@ -63,6 +67,10 @@ impl Mapped {
         for _ in ATTEMPTS {
             match self.guarded.card.status() {
                 Ok(status) => {
+                    if status.moved != self.progress.0 {
+                        self.progress = (status.moved, None);
+                    }
+                    self.guarded.check_progress(&mut self.progress.1)?;
                     let frames = self.origin.saturating_add(status.moved);
                     return Ok(self.tracker.update(Position { frames, time: status.time }));
                 }

@@ -6,3 +6,4 @@ mod pacing;
 mod playback;
 mod rig;
 mod sequences;
+mod trial;

@@ -3,12 +3,19 @@
 use ferrohal_board_tests::{profile, Run};
 use std::fs;
 
-/// Devices on a card that is absent at boot, on a PCM that is not there, and with a mistyped route.
+/// Devices on a card that is absent at boot, on the speaker's PCM, on a PCM that is not there, and
+/// with a mistyped route.
 const TROUBLED_DEVICES: &str = r#"
 [[audio.output]]
 kind = "earpiece"
 card = "DAC"
+subdevice = 0
 route = [{ control = "External I/O Box", on = "CD Player", off = "None" }]
+
+[[audio.output]]
+kind = "headphones"
+card = "Loopback"
+subdevice = 0
 
 [[audio.output]]
 kind = "line"

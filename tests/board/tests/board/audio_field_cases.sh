@@ -26,13 +26,19 @@ play_on() {
     player=$!
     { head -c 40 short.wav && printf '\377\377\377\377' && exec cat /dev/zero; } >endless &
 }
+# Holds a card's first PCM open, with nothing to play.
+occupy() {
+    aplay -q -D "hw:$1,0,0" -t raw -f dat <>idle &
+    occupant=$!
+    eventually grep -q PREPARED "/proc/asound/card$1/pcm0p/sub0/status"
+}
 stop() {
     kill -9 "$player"
     eventually dump_lacks "stream on"
     eventually dump_lacks "config [0-9]"
 }
 service=$(cat /dev/properties/init.svc_debug_pid.vendor.audio-hal-aidl)
-mkfifo endless
+mkfifo endless idle unfinished
 ferrohalctl record --seconds 0.2 --rate 44100 --bits 24 short.wav
 [ "$(wc -c <short.wav)" -eq $((44 + 8820 * 6)) ]
 
@@ -48,6 +54,30 @@ control_is "External I/O Box" 1
 grep -q '(audio-stream).* 3 1 ' /proc/"$service"/task/*/stat
 stop
 eventually control_is "External I/O Box" 0
+
+: A stream that waits for a busy PCM leaves its controls alone, and plays once it is free
+play_on --device earpiece
+eventually dump_has "Active.*card DAC device 0"
+echo snd_dummy.0 >/sys/bus/platform/drivers/snd_dummy/unbind
+echo snd_dummy.0 >/sys/bus/platform/drivers/snd_dummy/bind
+occupy 1
+printf DAC >/sys/class/sound/card1/id
+eventually dump_has "Active.*waiting for its device.*busy"
+amixer -q -c 1 cset "name=External I/O Box" 1
+sleep 1
+control_is "External I/O Box" 1
+kill -9 "$occupant"
+eventually dump_has "Active.*card DAC device 0"
+stop
+
+: A device that connects while its PCM is busy has the profiles that it had at start-up
+occupy 0
+ferrohalctl play --device headphones - <>unfinished &
+player=$!
+head -c 44 short.wav >unfinished
+eventually dump_has "headphones, connected.* 96000"
+kill -9 "$occupant"
+stop
 
 : A route is set before the PCM opens, even one that fails to open
 refused pcmC1D7p ferrohalctl play --device "line out" short.wav
@@ -74,6 +104,19 @@ for rate in 16000 44100; do
     kill "$source"
     eventually grep -q closed /proc/asound/Loopback/pcm1p/sub0/status
 done
+
+: A USB device is turned up by every control of its level, and its side tone is not
+number=0
+for control in "PCM 0" "PCM 1" "Mic 0"; do
+    number=$((number + 1))
+    echo "state.Dummy.control.9$number { iface MIXER name '${control% *} Playback Volume' index ${control#* }
+        value 2 comment { access 'read write user' type INTEGER count 1 range '0 - 9' } }"
+done >levels
+alsactl -I -U -f levels restore Dummy
+ferrohalctl play --usb 1 short.wav
+control_is "PCM Playback Volume" 9
+control_is "PCM Playback Volume,index=1" 9
+control_is "Mic Playback Volume" 2
 
 : A stream outlives its card, and takes it up again
 play_on

@@ -124,7 +124,11 @@ fn device_port(device: &Probed, direction: Direction, is_default: bool) -> Port 
     let (presence, offer) = match profile.kind.is_built_in() {
         true => (Presence::BuiltIn(Endpoint::Pcm(pcm.clone())), offer.clone()),
         false => (
-            Presence::Template(Socket::Board { pcm: pcm.clone(), jack: profile.jack.clone() }),
+            Presence::Template(Socket::Board {
+                pcm: pcm.clone(),
+                jack: profile.jack.clone(),
+                offer: offer.clone(),
+            }),
             Offer::default(),
         ),
     };

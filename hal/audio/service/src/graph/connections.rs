@@ -138,18 +138,18 @@ fn reach(
 ) -> anyhow::Result<(Endpoint, Offer)> {
     match (socket, address, hardware) {
         (Socket::Submix, _, _) => Ok((Endpoint::Submix(address.to_string()), submix_offer())),
-        (Socket::Board { pcm, jack }, _, Some(hardware)) => {
+        (Socket::Board { pcm, jack, offer }, _, Some(hardware)) => {
             if let Some(jack) = jack {
                 ensure!(
                     hardware.is_plugged(pcm, jack)?,
                     "{jack:?} says that nothing is plugged in"
                 );
             }
-            let offer = match (hardware.probe(pcm, Access::Copy), pcm.fixed) {
-                (Ok(card), _) => offers::of_device(&card, direction, Multichannel::Surround),
+            let offer = match hardware.probe(pcm, Access::Copy) {
+                Ok(card) => offers::of_device(&card, direction, Multichannel::Surround),
                 // Headphones often share the PCM that the speaker is playing on.
-                (Err(error), Some((rate, _))) if is_busy(&error) => Offer::plain(rate),
-                (Err(error), _) => return Err(error),
+                Err(error) if is_busy(&error) => offer.clone(),
+                Err(error) => return Err(error),
             };
             Ok((Endpoint::Pcm(pcm.clone()), offer))
         }

@@ -82,7 +82,12 @@ pub enum Presence {
 /// What an external device is plugged into.
 #[derive(Clone, Debug)]
 pub enum Socket {
-    Board { pcm: Pcm, jack: Option<String> },
+    /// With what the PCM offered at start-up.
+    Board {
+        pcm: Pcm,
+        jack: Option<String>,
+        offer: Offer,
+    },
     Usb,
     Submix,
 }

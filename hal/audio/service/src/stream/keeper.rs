@@ -11,9 +11,9 @@ use anyhow::{anyhow, Result};
 use ferrohal_audio_stream::{Backing, Controls, Link, Release, Supplier};
 use ferrohal_platform::lock;
 
-use super::links::{Cards, Opener};
+use super::links::{Cards, Open, Opener};
 use super::worker::Bell;
-use crate::hardware::Endpoint;
+use crate::hardware::{Endpoint, Hardware};
 
 /// How often a device that is absent or busy is tried again.
 const RETRY_INTERVAL: Duration = Duration::from_millis(250);
@@ -186,7 +186,7 @@ impl<T> Errands<T> {
 
     fn retry(&mut self) {
         self.retry_at = None;
-        match self.open() {
+        match self.open(Hardware::reopen) {
             Ok(made) => {
                 log::info!("the device is back: {}", made.summary);
                 self.found = Some(made);
@@ -207,7 +207,7 @@ impl<T> Errands<T> {
                 self.wiring.set_summary(IN_STANDBY.into());
                 return None;
             }
-            Release::Renew => found.map_or_else(|| self.open(), Ok),
+            Release::Renew => found.map_or_else(|| self.open(Hardware::open), Ok),
             // Not reopened at once: a card that opens and then fails would take all the stream's time.
             Release::Failed => {
                 found.ok_or_else(|| anyhow!("the card was unplugged, or stopped moving"))
@@ -225,9 +225,9 @@ impl<T> Errands<T> {
         }
     }
 
-    fn open(&self) -> Result<Made<T>> {
+    fn open(&self, how: Open) -> Result<Made<T>> {
         let endpoints = lock(&self.wiring.endpoints).clone();
-        let cards = self.opener.open(&endpoints)?;
+        let cards = self.opener.open(&endpoints, how)?;
         let summaries =
             [&cards.leader].into_iter().chain(&cards.followers).map(|card| card.summary.as_str());
         let summary = summaries.collect::<Vec<_>>().join(" + ");
@@ -258,7 +258,6 @@ mod tests {
     use super::super::worker::Queues;
     use super::*;
     use crate::frame::{Frame, Layout};
-    use crate::hardware::Hardware;
 
     fn keeper(build: fn(&Opener, Cards) -> Result<()>) -> Keeper<()> {
         let hardware = Arc::new(Hardware::new("snd".as_ref(), &Default::default()));

@@ -24,13 +24,16 @@ pub struct Cards {
     pub extra_delay: Duration,
 }
 
+/// [`Hardware::open`] or [`Hardware::reopen`].
+pub type Open = fn(&Hardware, &Endpoint, Direction, Frame) -> Result<Opened>;
+
 impl Opener {
     /// Opens as many of `endpoints` as it can. Fails with the first error if that is none.
-    pub fn open(&self, endpoints: &[Endpoint]) -> Result<Cards> {
+    pub fn open(&self, endpoints: &[Endpoint], open: Open) -> Result<Cards> {
         let most = if self.direction == Direction::Output { endpoints.len() } else { 1 };
         let (mut cards, mut errors) = (None::<Cards>, Vec::new());
         for endpoint in merge_shared_pcms(&endpoints[..most.min(endpoints.len())]) {
-            match (self.hardware.open(&endpoint, self.direction, self.client), &mut cards) {
+            match (open(&self.hardware, &endpoint, self.direction, self.client), &mut cards) {
                 (Ok(follower), Some(cards)) => cards.followers.push(follower),
                 (Ok(leader), None) => {
                     let extra_delay = if let Endpoint::Pcm(pcm) = endpoint {

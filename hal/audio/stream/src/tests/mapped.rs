@@ -38,15 +38,25 @@ fn the_observable_position_trails_by_the_delay_past_the_card() {
 }
 
 #[test]
-fn an_unplugged_card_or_a_mute_ends_the_stream() {
-    let causes: [fn(&Rig); 2] =
-        [|rig| rig.script().fault = Some(Fault::Gone), |rig| rig.master.set_muted(true)];
+fn an_unplugged_or_hung_card_or_a_mute_ends_the_stream_and_a_status_says_so() {
+    let causes: [fn(&Rig); 3] = [
+        |rig| rig.script().fault = Some(Fault::Gone),
+        |rig| rig.script().hung = true,
+        |rig| rig.master.set_muted(true),
+    ];
     for cause in causes {
         let rig = Rig::new(RATE, 0.1);
         let mut stream = running(&rig, Direction::Input);
+        let mut status_after_two_seconds = || {
+            let replies = [(); 20].map(|()| {
+                rig.clock.sleep(ms(100));
+                stream.handle(Command::Status)
+            });
+            (replies[19].state, replies[19].outcome)
+        };
+        assert_eq!(status_after_two_seconds(), (State::Active, Ok(0)));
         cause(&rig);
-        stream.handle(Command::Status);
-        let reply = stream.handle(Command::Burst(&mut []));
-        assert_eq!((reply.state, reply.outcome), (State::Error, Err(Refusal::WrongState)));
+        assert_eq!(status_after_two_seconds(), (State::Error, Err(Refusal::WrongState)));
+        assert_eq!(stream.handle(Command::Burst(&mut [])).outcome, Err(Refusal::WrongState));
     }
 }

@@ -129,10 +129,10 @@ impl Card for FakeCard {
     }
 
     fn status(&mut self) -> Result<Status, Fault> {
-        self.check()?;
+        let is_hung = self.check()? == 0;
         if let Some(since) = self.free_running_since {
             let time = self.rig.clock.now();
-            let moved = since.map_or(0, |since| frames_in(time - since, RATE));
+            let moved = since.filter(|_| !is_hung).map_or(0, |since| frames_in(time - since, RATE));
             return Ok(Status { available: 0, delay: 0, moved, time });
         }
         let mut status = self.inner.status()?;
@@ -198,8 +198,12 @@ impl Rig {
         machine
     }
 
+    pub fn free_running_card(&self, direction: Direction) -> impl Card + 'static {
+        FakeCard { free_running_since: Some(None), ..self.card(direction) }
+    }
+
     pub fn mapped(&self, direction: Direction) -> Machine {
-        let card = FakeCard { free_running_since: Some(None), ..self.card(direction) };
+        let card = self.free_running_card(direction);
         let (clock, controls) = (self.clock.clone(), self.controls.clone());
         let driver =
             Mapped::new(Box::new(card), direction, self.extra_delay, clock.clone(), controls);
