@@ -20,7 +20,8 @@ use std::{fmt, thread};
 const BOOT_TIMEOUT: Duration = Duration::from_secs(300);
 const TICK: Duration = Duration::from_millis(100);
 const TAIL_LINES: usize = 8;
-/// Under QEMU 7.2's multi-threaded emulation, a kernel now and then panics while it boots.
+/// Under QEMU 7.2's multi-threaded emulation, a kernel now and then panics while it boots, or
+/// stalls because a processor gets no timer interrupts.
 const SPARE_BOOTS: u32 = 2;
 
 /// The board did not get to its command's end.
@@ -86,17 +87,23 @@ impl Process {
         Ok(Self { command, child })
     }
 
+    fn stop(&mut self) {
+        let _ = self.child.kill().and_then(|()| self.child.wait());
+    }
+
+    fn restart(&mut self) -> io::Result<()> {
+        self.stop();
+        self.command.spawn().map(|child| self.child = child)
+    }
+
     fn restart_if_ended(&mut self) -> io::Result<()> {
-        if self.child.try_wait()?.is_some() {
-            self.child = self.command.spawn()?;
-        }
-        Ok(())
+        self.child.try_wait()?.map_or(Ok(()), |_| self.restart())
     }
 }
 
 impl Drop for Process {
     fn drop(&mut self) {
-        let _ = self.child.kill().and_then(|()| self.child.wait());
+        self.stop();
     }
 }
 
@@ -118,16 +125,16 @@ impl Logs<'_> {
         file.with_context(|| format!("cannot write {}", path.display()))
     }
 
-    /// If the kernel panicked, moves the console's log aside for the next boot.
-    fn set_aside_a_panic(&self) -> io::Result<bool> {
+    /// If the console's log has `words`, moves it aside for the next boot.
+    fn set_aside_console(&self, words: &str) -> io::Result<bool> {
         let console = self.0.join("console.log");
         let text = fs::read(&console)?;
-        let panicked = String::from_utf8_lossy(&text).contains("Kernel panic");
-        if panicked {
+        let found = String::from_utf8_lossy(&text).contains(words);
+        if found {
             fs::write(self.0.join("panic.log"), text)?;
             fs::write(console, "")?;
         }
-        Ok(panicked)
+        Ok(found)
     }
 
     fn failure(&self, cause: impl fmt::Display) -> anyhow::Error {
@@ -180,13 +187,17 @@ pub fn watch(
             Ok((Message::Errors, bytes)) => io::stderr().write_all(&bytes)?,
             Ok((Message::Log(name), bytes)) => logs.open(&name)?.write_all(&bytes)?,
             Ok((Message::Exit(code), _)) => return Ok(code),
-            Err(RecvTimeoutError::Timeout) if qemu.child.try_wait()?.is_none() => {}
-            Err(RecvTimeoutError::Timeout) if spare_boots > 0 && logs.set_aside_a_panic()? => {
-                progress("The kernel panicked while it booted; see panic.log. Booting again");
-                spare_boots -= 1;
-                qemu.restart_if_ended()?;
+            Err(silence) => {
+                let runs = silence == RecvTimeoutError::Timeout && qemu.child.try_wait()?.is_none();
+                let mishap = if runs { "detected stalls on CPUs" } else { "Kernel panic" };
+                if spare_boots > 0 && logs.set_aside_console(mishap)? {
+                    progress("The kernel failed while it booted; see panic.log. Booting again");
+                    spare_boots -= 1;
+                    qemu.restart()?;
+                } else if !runs {
+                    return Err(logs.failure("the board stopped before its command ended"));
+                }
             }
-            Err(_) => return Err(logs.failure("the board stopped before its command ended")),
         }
         if start.elapsed() > limit {
             let seconds = limit.as_secs();
@@ -217,19 +228,22 @@ fn listen(link: &Path) -> Result<Receiver<(Message, Vec<u8>)>> {
 mod tests {
     use super::*;
 
-    /// How often a stand-in for QEMU that prints `console` and ends is started.
-    fn boots(console: &str) -> usize {
+    /// How often a stand-in for QEMU is started that prints `console`, and then runs `then`.
+    fn boots(console: &str, then: &str) -> usize {
         let folder = tempfile::tempdir().unwrap();
         let (logs, never) = (folder.path(), Interrupt(Arc::default()));
         let mut qemu = Command::new("sh");
-        qemu.args(["-c", "echo >>boots; echo $0", console]).current_dir(logs);
+        qemu.args(["-c", &format!("echo >>boots; echo $0; {then}"), console]).current_dir(logs);
         let error = watch(qemu, Vec::new(), &logs.join("link"), logs, BOOT_TIMEOUT, &never);
         assert!(error.unwrap_err().to_string().contains(console));
         fs::read(logs.join("boots")).unwrap().len()
     }
 
     #[test]
-    fn only_a_kernel_panic_earns_another_boot() {
-        assert_eq!([boots("Kernel panic - not syncing"), boots("init failed")], [3, 1]);
+    fn only_a_kernel_that_panics_or_stalls_earns_another_boot() {
+        assert_eq!(boots("Kernel panic - not syncing", ""), 3);
+        let hang_twice = "[ $(wc -l <boots) = 3 ] || exec sleep 1000";
+        assert_eq!(boots("rcu: INFO: rcu_preempt detected stalls on CPUs/tasks", hang_twice), 3);
+        assert_eq!(boots("init failed", "sleep 0.3"), 1);
     }
 }
