@@ -3,7 +3,11 @@
 use crate::{files_in, link, selinux, supervisor};
 use anyhow::{Context, Result};
 use ferrohal_board_link::TOOLS_FOLDER;
+use nix::errno::Errno;
+use nix::sched::{sched_setaffinity, CpuSet};
+use nix::unistd::Pid;
 use std::os::unix::net::UnixDatagram;
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 use xml::reader::{EventReader, XmlEvent};
@@ -24,15 +28,38 @@ pub fn start() -> Result<Vec<String>> {
     ready.set_read_timeout(Some(PATIENCE))?;
     let words = [format!("{TOOLS_FOLDER}/rsb_hub"), format!("--config={CONFIGURATION}")];
     let mut hub = supervisor::logged(&words, "rsb_hub")?;
+    let (started, pid) = mpsc::channel();
     thread::spawn(move || {
-        let ending = selinux::choose_domain("u:r:servicemanager:s0")
-            .and_then(|()| Ok(hub.env("NOTIFY_SOCKET", READY_SOCKET).status()?));
+        let ending = selinux::choose_domain("u:r:servicemanager:s0").and_then(|()| {
+            let mut hub = hub.env("NOTIFY_SOCKET", READY_SOCKET).spawn()?;
+            started.send(hub.id())?;
+            Ok(hub.wait()?)
+        });
         // Nothing can be reached without it.
         eprintln!("init: the service manager ended: {ending:?}");
         std::process::exit(1)
     });
     ready.recv(&mut [0; 256]).context("the service manager did not start")?;
+    put_deaths_first(pid.recv()?).context("cannot schedule the service manager")?;
     Ok(declared)
+}
+
+/// Android's service manager takes deaths and calls in their order. This one passes a death to
+/// another thread, and meanwhile hands the dead service to a client that has just seen it die.
+/// On one processor, with that thread at real-time priority, the order is kept.
+fn put_deaths_first(hub: u32) -> Result<()> {
+    let mut one = CpuSet::new();
+    one.set(0)?;
+    for entry in fs::read_dir(format!("/proc/{hub}/task"))? {
+        let thread: i32 = entry?.file_name().to_string_lossy().parse()?;
+        sched_setaffinity(Pid::from_raw(thread), &one)?;
+        if thread as u32 != hub {
+            let lowest = libc::sched_param { sched_priority: 1 };
+            // SAFETY: the parameters are valid for the length of the call.
+            Errno::result(unsafe { libc::sched_setscheduler(thread, libc::SCHED_FIFO, &lowest) })?;
+        }
+    }
+    Ok(())
 }
 
 /// As on Android, a HAL that the manifest does not declare cannot be registered.

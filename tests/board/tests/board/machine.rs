@@ -46,6 +46,18 @@ fn init_acts_on_the_generated_files_and_restarts_a_service() {
 }
 
 #[test]
+fn the_service_manager_takes_a_death_before_its_next_call() {
+    // A thread's name, real-time priority, policy and processors.
+    let script = "for thread in /proc/$(pidof rsb_hub)/task/*; do
+        echo $(cut -d' ' -f2,40,41 $thread/stat) $(grep Cpus_allowed_list $thread/status | cut -f2)
+    done";
+    let threads = Run::script(BARE, script).output;
+    for expected in ["(rsb_hub) 0 0 0", "(rsb_hub:death) 1 1 0"] {
+        assert!(threads.lines().any(|thread| thread == expected), "{threads}");
+    }
+}
+
+#[test]
 fn a_hang_ends_with_a_time_out_and_the_logs_tail() {
     // On a busy machine the time can run out before the kernel has logged anything.
     let has_the_tail = |seconds| {
