@@ -69,9 +69,11 @@ pub fn run(input: &[u8]) -> bool {
         let _ = reader.read(&mut measurements);
     }
     for measurement in &measurements {
-        if let Value::Reading(values) = measurement.value {
-            assert!(values.iter().all(|value| value.is_finite()), "{measurement:?}");
-        }
+        let values = match measurement.value {
+            Value::Reading(values) => values,
+            Value::DieTemperature(celsius) => [celsius; 3],
+        };
+        assert!(values.iter().all(|value| value.is_finite()), "{measurement:?}");
     }
     !measurements.is_empty()
 }

@@ -74,14 +74,17 @@ impl Capabilities {
             known.unwrap_or(guess)
         };
         let fixed = matches!(spec.kind, Kind::Proximity | Kind::StepCounter);
+        // The framework divides by these, as floats.
+        let sound = |number: Option<f64>| number.filter(|number| (*number as f32).is_normal());
         // Only for these does the width of a sample show the limit of the chip.
-        let reach = driver.range.filter(|_| spec.kind.is_vector() || spec.kind == Kind::Light);
+        let reach =
+            sound(driver.range).filter(|_| spec.kind.is_vector() || spec.kind == Kind::Light);
         // The profile can claim less than the driver gives, but not more.
         let range = match (spec.range, reach) {
             (Some(claimed), Some(reach)) if claimed > reach * 1.01 => Some(reach),
             (claimed, reach) => claimed.or(reach),
         };
-        let steps = [spec.resolution, driver.resolution.filter(|_| !fixed)];
+        let steps = [spec.resolution, sound(driver.resolution).filter(|_| !fixed)];
         let resolution = steps.into_iter().flatten().reduce(f64::max);
         let bounds = driver.rates.bounds().filter(|_| spec.kind.is_continuous());
         let limit = if driver.polled { HIGHEST_POLLED_RATE_HZ } else { HIGHEST_RATE_HZ };

@@ -52,6 +52,16 @@ pub enum Value {
     DieTemperature(f32),
 }
 
+impl Value {
+    /// A driver's numbers can be past what Android's floats hold.
+    fn is_finite(self) -> bool {
+        match self {
+            Self::Reading(values) => values.iter().all(|value| value.is_finite()),
+            Self::DieTemperature(celsius) => celsius.is_finite(),
+        }
+    }
+}
+
 #[derive(Debug)]
 enum Source {
     Iio(Box<Stream>),
@@ -155,7 +165,9 @@ impl Reader {
                 }
                 (None, None) => continue,
             };
-            measurements.push(Measurement { chip, time_ns, period_ns, value });
+            if value.is_finite() {
+                measurements.push(Measurement { chip, time_ns, period_ns, value });
+            }
         }
     }
 

@@ -46,6 +46,21 @@ fn every_scalar_arrives_in_androids_unit() {
 }
 
 #[test]
+fn numbers_that_no_float_holds_give_no_sample_and_no_capability() {
+    let tree = Tree::default();
+    let device = tree.device(0, "chip");
+    device.set("in_magn_x_raw", 1).set("in_magn_y_raw", 2).set("in_magn_z_raw", "9".repeat(78));
+    assert_eq!(first_values(&tree, Kind::Magnetometer), []);
+    device.set("in_anglvel_z_raw", 2).set("in_temp_input", "1e300");
+    assert_eq!(first_values(&tree, Kind::Gyroscope), [Value::Reading([0.0, 0.0, 2.0])]);
+    for scale in ["1e300", "1e-300"] {
+        device.vector("in_accel", 1.0).set("in_accel_scale", scale);
+        let found = chip(&tree, &Sensor::new(Kind::Accelerometer)).unwrap();
+        assert_eq!((found.capabilities().range, found.capabilities().resolution), (19.6133, 0.01));
+    }
+}
+
+#[test]
 fn a_mount_matrix_is_found_under_each_of_its_names() {
     for attribute in ["mount_matrix", "in_mount_matrix", "in_magn_mount_matrix"] {
         let tree = Tree::default();

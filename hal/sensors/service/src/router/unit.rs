@@ -224,7 +224,7 @@ impl Unit {
             set(self.sample.get_or_insert(Sample { time_ns, ..Sample::default() }), kind, values);
         } else if kind == Kind::StepCounter {
             self.count_steps(time_ns, values[0], channels);
-        } else if values[0].is_finite() {
+        } else {
             let own =
                 self.outputs.iter_mut().find(|output| output.entry.origin == Origin::Chip(kind));
             let payload = Payload::scalar(values[0]);
