@@ -31,25 +31,34 @@ impl Tree {
 
     /// Adds `iio:device<number>` on a chip of its own.
     pub fn device(&self, number: u32, name: &str) -> Device {
+        self.device_with(number, name, |_| {})
+    }
+
+    /// The same, but as in sysfs, no scan sees it before it has the attributes that `furnish` sets.
+    pub fn device_with(&self, number: u32, name: &str, furnish: impl FnOnce(&Device)) -> Device {
         let entry = format!("iio:device{number}");
         let node = self.root().join("dev").join(&entry);
         let _ = fs::remove_file(&node);
         nix::unistd::mkfifo(&node, Mode::S_IRWXU).expect("a pipe");
         let node = OpenOptions::new().read(true).write(true).open(node).expect("a pipe");
-        Device { folder: self.entry(&format!("chip{number}"), &entry, name), node }
+        let device = Device { folder: self.entry(&format!("chip{number}"), &entry, name), node };
+        furnish(&device);
+        device.put_on_bus();
+        device
     }
 
     /// Adds `trigger<number>`, on the chip of the device with the number `chip` if that is given.
     pub fn trigger(&self, number: u32, name: &str, chip: Option<u32>) -> Folder {
         let parent = chip.map_or("virtual".into(), |chip| format!("chip{chip}"));
-        self.entry(&parent, &format!("trigger{number}"), name)
+        let trigger = self.entry(&parent, &format!("trigger{number}"), name);
+        trigger.put_on_bus();
+        trigger
     }
 
     fn entry(&self, parent: &str, entry: &str, name: &str) -> Folder {
         let path = self.root().join("sys/devices").join(parent).join(entry);
         let folder = Folder { link: self.root().join(BUS).join(entry), path };
         folder.set("name", name);
-        symlink(&folder.path, &folder.link).expect("a link");
         folder
     }
 }
@@ -61,6 +70,10 @@ pub struct Folder {
 }
 
 impl Folder {
+    fn put_on_bus(&self) {
+        symlink(&self.path, &self.link).expect("a link");
+    }
+
     /// Makes or changes an attribute.
     pub fn set(&self, attribute: &str, value: impl ToString) -> &Self {
         let path = self.path.join(attribute);

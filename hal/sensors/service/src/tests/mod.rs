@@ -46,10 +46,10 @@ fn boot(tree: &Tree, id: &str) {
 }
 
 fn accelerometer(tree: &Tree, number: u32) -> Device {
-    let device = tree.device(number, "chip");
-    device.vector("in_accel", 0.01).set("trigger/current_trigger", "ready");
-    device.set("sampling_frequency", 100).set("sampling_frequency_available", "100");
-    device
+    tree.device_with(number, "chip", |device| {
+        device.vector("in_accel", 0.01).set("trigger/current_trigger", "ready");
+        device.set("sampling_frequency", 100).set("sampling_frequency_available", "100");
+    })
 }
 
 fn start(tree: &Tree, profile: &str) -> Running {
