@@ -180,6 +180,8 @@ fn a_key_whose_blob_could_not_be_sent_back_is_refused() {
         keymint.generateKey(&convert::aidl_params(params), None)
     };
     let blob = (0..70).rev().find_map(|ids| generate(ids).ok()).unwrap().keyBlob;
+    assert!(blob.len() > MAX_REQUEST - 256, "keys are refused from {} bytes", blob.len());
+    keymint.getKeyCharacteristics(&blob, &[], &[]).unwrap();
     let mut token = HardwareAuthToken { mac: vec![1; 32], ..Default::default() };
     (token.challenge, token.userId, token.authenticatorId) = (i64::MAX, i64::MAX, i64::MAX);
     token.timestamp.milliSeconds = i64::MAX;
