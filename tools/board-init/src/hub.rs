@@ -3,7 +3,7 @@
 use crate::{files_in, link, selinux, supervisor};
 use anyhow::{Context, Result};
 use ferrohal_board_link::TOOLS_FOLDER;
-use nix::errno::Errno;
+use ferrohal_platform::scheduling::make_thread_real_time;
 use nix::sched::{sched_setaffinity, CpuSet};
 use nix::unistd::Pid;
 use std::os::unix::net::UnixDatagram;
@@ -54,9 +54,7 @@ fn put_deaths_first(hub: u32) -> Result<()> {
         let thread: i32 = entry?.file_name().to_string_lossy().parse()?;
         sched_setaffinity(Pid::from_raw(thread), &one)?;
         if thread as u32 != hub {
-            let lowest = libc::sched_param { sched_priority: 1 };
-            // SAFETY: the parameters are valid for the length of the call.
-            Errno::result(unsafe { libc::sched_setscheduler(thread, libc::SCHED_FIFO, &lowest) })?;
+            make_thread_real_time(thread, 1)?;
         }
     }
     Ok(())

@@ -16,7 +16,7 @@ use ferrohal_alsa::{Access, Capabilities, Error, PcmAddress, Setup};
 use ferrohal_audio_convert::{Converter, Spec};
 use ferrohal_audio_stream::{is_working, Card, Clock, Direction, Geometry, Pipe, TimedCard};
 use ferrohal_board::audio::{Audio, Setting};
-use ferrohal_platform::{clock, lock};
+use ferrohal_platform::{clock, lock, retry_until};
 
 pub use self::choice::{encoding_of, nearest_first};
 use self::pcm::AlsaCard;
@@ -106,9 +106,7 @@ impl Hardware {
 
     /// Returns once the PCM's card is there, or at `deadline`.
     pub fn wait_for(&self, pcm: &Pcm, deadline: Instant) {
-        while self.card(&pcm.card).is_err() && Instant::now() < deadline {
-            std::thread::sleep(Duration::from_millis(50));
-        }
+        let _ = retry_until(deadline, Duration::from_millis(50), || self.card(&pcm.card));
     }
 
     /// What a PCM offers. It is opened for a moment, with its route on.

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
 use ferrohal_board::camera::{Builtin, Camera as Profile};
-use ferrohal_platform::lock;
+use ferrohal_platform::{lock, retry_until};
 use ferrohal_v4l2::{Identity, Led};
 
 use crate::aidl::common::CameraDeviceStatus::CameraDeviceStatus;
@@ -218,17 +218,11 @@ impl Registry {
 
     fn open_flash(&self, id: u32, builtin: &Builtin) -> Option<Torch> {
         let folder = builtin.flash.as_ref()?;
-        let led = loop {
-            match Led::open(Path::new(folder)) {
-                Err(_) if self.started.elapsed() < FLASH_PATIENCE => {
-                    std::thread::sleep(RETRY_PERIOD)
-                }
-                led => break led,
-            }
-        };
-        let led = led
-            .inspect_err(|error| log::error!("the flash {folder} cannot be used: {error}"))
-            .ok()?;
+        let led = retry_until(self.started + FLASH_PATIENCE, RETRY_PERIOD, || {
+            Led::open(Path::new(folder))
+        })
+        .inspect_err(|error| log::error!("the flash {folder} cannot be used: {error}"))
+        .ok()?;
         let (surroundings, name) = (self.surroundings.clone(), device_name(id));
         Some(Torch::new(led, move |status| surroundings.announcer.torch(&name, status)))
     }

@@ -54,22 +54,16 @@ fn add_device(provider: &Provider, name: &str) -> Result<()> {
 /// Without these, `android.hardware.Camera.open` fails.
 fn old_api(_: &Provider, camera: &Camera) -> Result<()> {
     const LEAST_PREVIEW_RATE: f64 = 29.97;
-    const GREATEST_DEFAULT_RATE: f64 = 30.0;
+    const GREATEST_DEFAULT_RATE: i32 = 30;
     only_colour(camera)?;
     let all = &camera.characteristics;
-    let mut previews = camera.sizes(PRIVATE);
-    previews.retain(|&size| {
-        size.area() <= 1920 * 1920 && camera.top_rate(PRIVATE, size) >= LEAST_PREVIEW_RATE
-    });
+    let is_fast = |size| camera.top_rate(PRIVATE, size) >= LEAST_PREVIEW_RATE;
     ensure!(
-        previews.iter().any(|size| size.fits_in(FULL_HD)),
+        camera.sizes(PRIVATE).into_iter().any(|size| size.fits_in(FULL_HD) && is_fast(size)),
         "no size up to 1080p runs at 30 fps"
     );
-    // The framework allows a frame a second for rounding.
-    let rates = previews.iter().map(|&size| camera.top_rate(PRIVATE, size) + 1.0);
-    let common = rates.fold(GREATEST_DEFAULT_RATE, f64::min);
     let mut ranges = all.get(tags::CONTROL_AE_AVAILABLE_TARGET_FPS_RANGES).chunks_exact(2);
-    ensure!(ranges.any(|range| f64::from(range[1]) <= common), "no range ends by {common} fps");
+    ensure!(ranges.any(|range| range[1] <= GREATEST_DEFAULT_RATE), "no range ends by 30 fps");
     ensure!(all.get(tags::JPEG_AVAILABLE_THUMBNAIL_SIZES).len() >= 4, "there is no thumbnail size");
     ensure!(all.get(tags::CONTROL_MAX_REGIONS).len() == 3, "maxRegions is not three numbers");
     Ok(())

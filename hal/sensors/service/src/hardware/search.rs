@@ -3,6 +3,7 @@
 use crate::catalogue::Part;
 use ferrohal_board::sensors::{Kind, Sensor};
 use ferrohal_chips::{Chip, Device};
+use ferrohal_platform::retry_until;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -38,12 +39,8 @@ pub fn place(specs: &[&Sensor], devices: &[Device]) -> Vec<Option<usize>> {
 /// The chip that `spec` describes on `device`, tried until `deadline`: a new device may still be
 /// waking up, or waiting for ueventd. What is wrong with it then goes to the log.
 pub fn open(device: &Device, spec: &Sensor, deadline: Instant) -> Option<Chip> {
-    loop {
-        match Chip::new(device, spec) {
-            Err(_) if Instant::now() < deadline => std::thread::sleep(PAUSE),
-            chip => return chip.map_err(|error| log::error!("{error:#}")).ok().flatten(),
-        }
-    }
+    let chip = retry_until(deadline, PAUSE, || Chip::new(device, spec));
+    chip.map_err(|error| log::error!("{error:#}")).ok().flatten()
 }
 
 /// The sensors of `specs` that are there, after up to `patience` for drivers that start late.
