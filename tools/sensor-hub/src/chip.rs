@@ -22,10 +22,10 @@ pub struct Chip {
     pub device: Option<Device>,
     features: [u8; 11],
     pub due_ns: Option<i64>,
-    /// The time of its last report, and the counts in it.
-    last: Option<(i64, [i32; 3])>,
-    /// The reading behind that report.
-    last_reading: [f64; 3],
+    /// The time of its last report, and the reading behind it.
+    pub last_report: Option<(i64, [f64; 3])>,
+    /// The counts of that report, until the chip has measured others.
+    unchanged: Option<[i32; 3]>,
 }
 
 impl Chip {
@@ -39,8 +39,8 @@ impl Chip {
             device: None,
             features,
             due_ns: None,
-            last: None,
-            last_reading: [0.0; 3],
+            last_report: None,
+            unchanged: None,
         })
     }
 
@@ -62,10 +62,6 @@ impl Chip {
         (self.device, self.due_ns, self.features) = (None, None, FEATURES_AT_RESET);
     }
 
-    pub fn last_report(&self) -> Option<(i64, [f64; 3])> {
-        self.last.map(|(time_ns, _)| (time_ns, self.last_reading))
-    }
-
     fn period_ns(&self) -> i64 {
         let [_, _, _, a, b, c, d, ..] = self.features;
         let asked = i64::from(u32::from_le_bytes([a, b, c, d]).max(1)) * 1_000_000;
@@ -82,7 +78,7 @@ impl Chip {
         match device.receive()? {
             Request::GetFeatures(ticket) => device.reply(ticket, &self.features)?,
             Request::GetInput(ticket) => {
-                let counts = self.counts(world.reading(self.spec.kind, now_ns())?);
+                let (_, counts) = self.measure(world, now_ns())?;
                 device.reply(ticket, &self.report(counts, now_ns()))?;
             }
             Request::SetFeatures(ticket, features) => {
@@ -110,15 +106,23 @@ impl Chip {
             if now - due > FIFO_NS {
                 continue;
             }
-            let reading = world.reading(self.spec.kind, due)?;
-            let counts = self.counts(reading);
-            if self.spec.kind.is_continuous() || self.last.map(|(_, last)| last) != Some(counts) {
+            let (reading, counts) = self.measure(world, due)?;
+            if self.spec.kind.is_continuous() || self.unchanged.is_none() {
                 let time_ns = if stamp_late { now_ns() } else { due };
-                (self.last, self.last_reading) = (Some((time_ns, counts)), reading);
+                (self.last_report, self.unchanged) = (Some((time_ns, reading)), Some(counts));
                 self.device.iter().try_for_each(|d| d.input(&self.report(counts, time_ns)))?;
             }
         }
         Ok(())
+    }
+
+    /// A reading and its counts. A change that only a read has seen must be reported too, or the
+    /// reader would never hear that it has passed.
+    fn measure(&mut self, world: &mut World, time_ns: i64) -> Result<([f64; 3], [i32; 3])> {
+        let reading = world.reading(self.spec.kind, time_ns)?;
+        let counts = self.counts(reading);
+        self.unchanged = self.unchanged.filter(|reported| *reported == counts);
+        Ok((reading, counts))
     }
 
     /// What the chip makes of a reading, as it is mounted and with the board's soft iron around it.
@@ -168,5 +172,21 @@ mod tests {
         spec.soft_iron = Some([[2.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
         let chip = Chip::new("magnetometer", spec).unwrap();
         assert_eq!(chip.counts([10.0, 20.0, 1e6]), [-200, 50, -32767]);
+    }
+
+    #[test]
+    fn the_end_of_a_change_that_only_a_read_saw_is_reported() {
+        const PERIOD: i64 = 100_000_000;
+        let mut chip = Chip::new("proximity", Sensor::new(Kind::Proximity)).unwrap();
+        let mut world = World::new(None);
+        chip.due_ns = Some(0);
+        chip.sample(&mut world, PERIOD, false).unwrap();
+        assert_eq!(chip.last_report, Some((0, [0.0; 3])));
+
+        world.held.push((Kind::Proximity, [1.0, 0.0, 0.0]));
+        assert_eq!(chip.measure(&mut world, PERIOD + 1).unwrap().1, [1, 0, 0]);
+        world.held.clear();
+        chip.sample(&mut world, 3 * PERIOD, false).unwrap();
+        assert_eq!(chip.last_report, Some((2 * PERIOD, [0.0; 3])));
     }
 }

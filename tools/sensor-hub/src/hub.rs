@@ -97,7 +97,7 @@ impl Hub {
             Command::Plug(name) => self.named(&name)?.into_iter().try_for_each(Chip::plug)?,
             Command::Unplug(name) => self.named(&name)?.into_iter().for_each(Chip::unplug),
             Command::Last(name) => {
-                let last = self.named(&name)?[0].last_report();
+                let last = self.named(&name)?[0].last_report;
                 let (time_ns, [x, y, z]) = last.context("it has not reported yet")?;
                 return Ok(format!("{time_ns} {x} {y} {z}\n"));
             }
