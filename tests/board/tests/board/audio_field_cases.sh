@@ -33,6 +33,8 @@ occupy() {
     eventually grep -q PREPARED "/proc/asound/card$1/pcm0p/sub0/status"
 }
 stop() {
+    # The module learns of a client's death only through a stream.
+    eventually dump_has "stream on"
     kill -9 "$player"
     eventually dump_lacks "stream on"
     eventually dump_lacks "config [0-9]"
